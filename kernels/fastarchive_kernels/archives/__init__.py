@@ -1,0 +1,1 @@
+"""Grids, acceptance rules and the indexed store behind the archives."""

@@ -1,0 +1,76 @@
+"""The decorators that compile kernels, with the project's options in one place."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.extending import lower_builtin, register_jitable, type_callable
+
+from .cache import cache_folder
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# A callee inherits whatever it leaves unset, and a caller's fastmath would move box edges.
+_OPTIONS = {"fastmath": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def kernel(function: Function) -> Function:
+    """Compile an entry point: callable from Python, cached on disk, free of the GIL."""
+    return _entry_point(function, _nrt=True)
+
+
+def lean_kernel(function: Function) -> Function:
+    """Compile an entry point that allocates nothing, and so need not count references."""
+    return _entry_point(function, _nrt=False)
+
+
+def helper(function: Function) -> Function:
+    """Compile a part of a kernel. It may not allocate, and from Python it runs uncompiled."""
+    return cast(Function, register_jitable(_nrt=False, **_OPTIONS)(function))
+
+
+def inlined(function: Function) -> Function:
+    """Compile a helper into each of its callers, for the innermost loops."""
+    return cast(Function, register_jitable(_nrt=False, forceinline=True, **_OPTIONS)(function))
+
+
+def primitive(emit: Callable[..., Any], returns: Any, *takes: Any) -> Callable[[Function], Function]:
+    """Give a Python function the machine code that `emit(context, builder, types, values)` writes.
+
+    The Python body defines the result and runs when the JIT is off. `takes` holds the type that
+    each argument is cast to, or None to leave it as it is.
+    """
+
+    def register(function: Function) -> Function:
+        def signature(*given: Any) -> Any:
+            return returns(*(wanted or found for wanted, found in zip(takes, given, strict=True)))
+
+        def lower(context: Any, builder: Any, call: Any, values: Any) -> Any:
+            return emit(context, builder, call.args, values)
+
+        signature.__signature__ = inspect.signature(function)  # type: ignore[attr-defined]
+        type_callable(function)(lambda _context: signature)
+        lower_builtin(function, *[numba.types.Any] * len(takes))(lower)
+        return function
+
+    return register
+
+
+def _entry_point(function: Function, **options: bool) -> Function:
+    compile_with = functools.partial(numba.njit, function, nogil=True, **_OPTIONS, **options)
+    folder = cache_folder()
+    if folder is None or numba.config.DISABLE_JIT:
+        return cast(Function, compile_with())
+    # Numba reads this setting once, as it decorates.
+    users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    try:
+        compiled = compile_with(cache=True)
+    except RuntimeError:  # Numba found nowhere to write after all.
+        return cast(Function, compile_with())
+    finally:
+        numba.config.CACHE_DIR = users_folder
+    # A user's own cache locator can overrule the folder, and with it the guard against stale code.
+    guarded = compiled.stats.cache_path.startswith(str(folder))
+    return cast(Function, compiled if guarded else compile_with())

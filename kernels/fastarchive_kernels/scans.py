@@ -1,0 +1,30 @@
+"""Single passes over the input, for the wrappers' checks and conversions."""
+
+import numpy as np
+
+from .arrays import Floats
+from .compiling import kernel
+from .words import float_bits
+
+_SIGNLESS = 2**63 - 1
+
+
+@kernel
+def within_magnitude(F: Floats, limit: float) -> bool:
+    """Whether no value is NaN or larger in magnitude than `limit`. One vectorised pass."""
+    values = F.reshape(F.size)
+    largest = 0
+    for position in range(values.size):
+        # Without the sign, bit patterns order as magnitudes do, with NaN above infinity.
+        largest = max(largest, float_bits(values[position]) & _SIGNLESS)
+    return largest <= float_bits(limit)
+
+
+@kernel
+def times_signs(F: Floats, signs: Floats) -> Floats:
+    """`F * signs`, which NumPy is slow at when rows are short."""
+    product = np.empty(F.shape)
+    for row in range(F.shape[0]):
+        for objective in range(F.shape[1]):
+            product[row, objective] = F[row, objective] * signs[objective]
+    return product

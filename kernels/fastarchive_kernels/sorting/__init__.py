@@ -1,0 +1,1 @@
+"""Nondominated filtering and ranking."""

@@ -1,0 +1,50 @@
+"""Reduces rows to the distinct ones in lexicographic order, and carries results back.
+
+In that order a row can be dominated only by an earlier one, and is as soon as that row is no worse
+in every objective but the first. The sweeps and the k-d ranking both start from it.
+"""
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Indices, Ints, SmallInts
+from ..compiling import kernel
+from ..words import unsigned
+
+
+@kernel
+def distinct_columns(F: Floats, order: Indices, is_new: Bools) -> Floats:
+    """Every objective but the first, as (m - 1, distinct rows)."""
+    count = 0
+    for position in range(order.size):
+        count += int(is_new[position])
+    columns = np.empty((F.shape[1] - 1, count))
+    target = 0
+    for position in range(order.size):
+        if is_new[position]:
+            for column in range(columns.shape[0]):
+                columns[column, unsigned(target)] = F[order[position], column + 1]
+            target += 1
+    return columns
+
+
+@kernel
+def ranks_of_rows(ranks: SmallInts, order: Indices, is_new: Bools) -> Ints:
+    """Give each original row the rank of its distinct row."""
+    spread = np.empty(order.size, np.int64)
+    source = -1
+    for position in range(order.size):
+        source += int(is_new[position])
+        spread[order[position]] = ranks[unsigned(source)]
+    return spread
+
+
+@kernel
+def best_rows(ranks: SmallInts, order: Indices, is_new: Bools, keep_duplicates: bool) -> Bools:
+    """Mark the original rows of rank 0: all of them, or the first of each set of equal rows."""
+    mask = np.empty(order.size, np.bool_)
+    source = -1
+    for position in range(order.size):
+        source += int(is_new[position])
+        wanted = is_new[position] | keep_duplicates
+        mask[order[position]] = (ranks[unsigned(source)] == 0) & wanted
+    return mask

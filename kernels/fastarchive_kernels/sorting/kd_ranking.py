@@ -1,0 +1,277 @@
+"""Filters or ranks any number of objectives with a k-d tree whose leaves are bitsets.
+
+Values are replaced by their places in a stable sort of the distinct rows, so there are no ties and
+a row dominates exactly those whose places are all later. No row dominates one in an earlier leaf,
+so leaves are ranked in order. Each first meets the finished rows that can reach it, highest rank
+first, so that a member's first dominator gives its rank; then it settles its members among
+themselves. Memory is O(m n). Time is O(m n² / 512) at worst, and the tree prunes most of that.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Indices, Ints, SmallInts
+from ..bitsets import (
+    SET_SIZE,
+    Bitset,
+    either,
+    has_members,
+    last_member,
+    load_set,
+    no_members,
+    only,
+    store_set,
+    without,
+)
+from ..compiling import helper, inlined, kernel
+from ..heap import heap_pop, heap_push
+from ..kd_order import kd_order
+from ..lanes import LANES
+from ..words import bit_length, is_raised, unsigned
+from .leaf_tables import (
+    TABLE_ROWS,
+    LeafTables,
+    fill_tables,
+    possibly_dominated,
+    possibly_dominating,
+    precedes,
+)
+
+_NODE_MASK = 2**32 - 1
+
+
+class _Finished(NamedTuple):
+    """The ranked rows that can still matter, leaf by leaf, each leaf by falling rank.
+
+    The tree over them is implicit: node 1 is the root, and the second half are the leaves.
+    """
+
+    points: Indices
+    ranks: SmallInts
+    ends: Ints  # Where each leaf's rows stop.
+    corners: Indices  # Each node's least place in each objective.
+    top_ranks: SmallInts  # Each node's highest rank, or -1 while it is empty.
+
+
+class _Search(NamedTuple):
+    """Scratch for one leaf's visit to the finished rows."""
+
+    heap: Ints  # rank << 32 | node
+    cursors: Ints  # The next row to try in each finished leaf.
+    reach: Indices  # One row: the latest places among the members that have no dominator yet.
+
+
+@kernel
+def points_of(places: Indices) -> Indices:
+    """The places as (n, m), with the first objective's, which are the row numbers, put back."""
+    points = np.empty((places.shape[1], places.shape[0] + 1), np.uint32)
+    for row in range(points.shape[0]):
+        points[row, 0] = row
+        for column in range(places.shape[0]):
+            points[row, column + 1] = places[column, row]
+    return points
+
+
+@kernel
+def into_leaves(points: Indices) -> Indices:
+    """The same rows leaf by leaf, each leaf in order of the first objective. O(n log n)."""
+    size, objectives = points.shape
+    order = np.empty(size, np.uint32)
+    for row in range(size):
+        order[row] = row
+    kd_order(points, order, SET_SIZE, np.empty(size), np.empty(objectives))
+    leaf_of = np.empty(size, np.uint32)
+    free = np.empty(size // SET_SIZE + 1, np.uint32)
+    for position in range(size):
+        leaf_of[order[position]] = position // SET_SIZE
+    for leaf in range(free.size):
+        free[leaf] = leaf * SET_SIZE
+    arranged = np.empty((size, objectives), np.uint32)
+    for row in range(size):
+        target = free[leaf_of[row]]
+        free[leaf_of[row]] = target + 1
+        for objective in range(objectives):
+            arranged[target, objective] = points[row, objective]
+    return arranged
+
+
+@helper
+def _measure_reach(reach: Indices, members: Indices, ranks: SmallInts) -> None:
+    for objective in range(members.shape[1]):
+        latest = 0
+        for member in range(members.shape[0]):
+            latest = max(latest, int(members[member, objective]) * int(ranks[member] == 0))
+        reach[0, objective] = latest
+
+
+@inlined
+def _strike(
+    tables: LeafTables, done: _Finished, row: int, members: Indices, ranks: SmallInts, free: Bitset
+) -> tuple[Bitset, int]:
+    """Rank the free members that a finished row dominates. Returns the rest, and how many went."""
+    struck = 0
+    candidates = possibly_dominated(tables, done.points, row, free)
+    while has_members(candidates):
+        member = last_member(candidates)
+        candidates = without(candidates, only(member))
+        if precedes(done.points, row, members, member):
+            ranks[unsigned(member)] = done.ranks[unsigned(row)] + 1
+            free = without(free, only(member))
+            struck += 1
+    return free, struck
+
+
+@helper
+def _rank_against_finished(
+    tables: LeafTables, done: _Finished, search: _Search, members: Indices, ranks: SmallInts
+) -> None:
+    """Raise each member's rank from 0 to one past its highest dominator in an earlier leaf."""
+    heap, first_leaf = search.heap, done.ends.size
+    free = no_members()
+    for member in range(ranks.size):
+        free = either(free, only(member))
+    left = measured_at = ranks.size
+    _measure_reach(search.reach, members, ranks)
+    queued = heap_push(heap, 0, int(done.top_ranks[1]) << 32 | 1)
+    while queued and left:
+        rank, node = heap[0] >> 32, heap[0] & _NODE_MASK
+        queued = heap_pop(heap, queued)
+        if node < first_leaf:
+            for child in range(2 * node, 2 * node + 2):
+                if done.top_ranks[child] >= 0 and precedes(done.corners, child, search.reach, 0):
+                    queued = heap_push(heap, queued, int(done.top_ranks[child]) << 32 | child)
+                    if child >= first_leaf:
+                        search.cursors[child - first_leaf] = (child - first_leaf) * SET_SIZE
+        elif precedes(done.corners, node, search.reach, 0):
+            leaf = node - first_leaf
+            row, end = search.cursors[leaf], done.ends[leaf]
+            while row < end and done.ranks[unsigned(row)] == rank:
+                free, struck = _strike(tables, done, row, members, ranks, free)
+                left -= struck
+                row += 1
+            if row < end:
+                search.cursors[leaf] = row
+                queued = heap_push(heap, queued, int(done.ranks[row]) << 32 | node)
+            if 0 < 4 * left <= measured_at:
+                measured_at = left
+                _measure_reach(search.reach, members, ranks)
+
+
+@helper
+def _rank_within(
+    tables: LeafTables, members: Indices, ranks: SmallInts, limit: int, chains: Ints
+) -> None:
+    """Raise the ranks for dominators inside the leaf.
+
+    `chains` holds each member with its dominators. These rank lower, so one test covers them all.
+    """
+    earlier = no_members()
+    for member in range(ranks.size):
+        rank = ranks[member]
+        if rank >= limit:
+            continue
+        chain = only(member)
+        candidates = possibly_dominating(tables, members, member, earlier)
+        while has_members(candidates) and rank < limit:
+            other = last_member(candidates)
+            if precedes(members, other, members, member):
+                rank = max(rank, ranks[unsigned(other)] + 1)
+                chain = either(chain, load_set(chains, other))
+                candidates = without(candidates, chain)
+            else:
+                candidates = without(candidates, only(other))
+        ranks[member] = rank
+        if rank < limit:
+            store_set(chains, member, chain)
+            earlier = either(earlier, only(member))
+
+
+@helper
+def _finish(
+    done: _Finished, leaf: int, members: Indices, ranks: SmallInts, limit: int, slots: Ints
+) -> None:
+    """File a leaf's members of rank below `limit`, by counting sort, and update its ancestors."""
+    lowest, highest = limit, -1
+    for member in range(ranks.size):
+        if ranks[member] < limit:
+            lowest, highest = min(lowest, ranks[member]), max(highest, ranks[member])
+    if highest < 0:
+        return
+    for rank in range(lowest, highest + 1):
+        slots[rank] = 0
+    for member in range(ranks.size):
+        if ranks[member] < limit:
+            slots[ranks[member]] += 1
+    end = leaf * SET_SIZE
+    for rank in range(highest, lowest - 1, -1):
+        slots[rank], end = end, end + slots[rank]
+    done.ends[leaf] = end
+    node, corners = done.ends.size + leaf, done.corners
+    for member in range(ranks.size):
+        if ranks[member] < limit:
+            row = unsigned(slots[ranks[member]])
+            slots[ranks[member]] += 1
+            done.ranks[row] = ranks[member]
+            for objective in range(members.shape[1]):
+                done.points[row, objective] = members[member, objective]
+                corners[node, objective] = min(corners[node, objective], members[member, objective])
+    while node:
+        done.top_ranks[node] = max(done.top_ranks[node], highest)
+        for objective in range(members.shape[1]):
+            least = min(corners[node >> 1, objective], corners[node, objective])
+            corners[node >> 1, objective] = least
+        node >>= 1
+
+
+@kernel
+def rank_leaves(points: Indices, limit: int, stop: Ints) -> SmallInts:
+    """Rank the rows of `into_leaves`, capped at `limit`, in lexicographic order.
+
+    A limit of 1 filters. Gives up between leaves once `stop` is raised.
+    """
+    size, objectives = points.shape
+    leaves = (size + SET_SIZE - 1) // SET_SIZE
+    slots = 1 << bit_length(leaves - 1)
+    done = _Finished(
+        np.empty((size, objectives), np.uint32),
+        np.empty(size, np.int32),
+        np.empty(slots, np.int64),
+        np.empty((2 * slots, objectives), np.uint32),
+        np.empty(2 * slots, np.int32),
+    )
+    for node in range(2 * slots):
+        done.top_ranks[node] = -1
+        for objective in range(objectives):
+            done.corners[node, objective] = size
+    search = _Search(
+        np.empty(2 * slots, np.int64),
+        np.empty(slots, np.int64),
+        np.empty((1, objectives), np.uint32),
+    )
+    tables = LeafTables(
+        np.empty(objectives, np.int64),
+        np.empty(objectives, np.int64),
+        np.empty(objectives, np.int64),
+        np.empty((objectives * TABLE_ROWS, LANES), np.int64),
+    )
+    chains = np.empty((SET_SIZE, LANES), np.int64)
+    rank_slots = np.empty(min(size, limit), np.int64)
+    leaf_ranks = np.empty(SET_SIZE, np.int32)
+    ranks = np.empty(size, np.int32)
+    for leaf in range(leaves):
+        if is_raised(stop):
+            break
+        members = points[leaf * SET_SIZE : (leaf + 1) * SET_SIZE]
+        member_ranks = leaf_ranks[: members.shape[0]]
+        for member in range(member_ranks.size):
+            member_ranks[member] = 0
+        fill_tables(tables, members)
+        if leaf > 0:
+            _rank_against_finished(tables, done, search, members, member_ranks)
+        _rank_within(tables, members, member_ranks, limit, chains)
+        if leaf < leaves - 1:
+            _finish(done, leaf, members, member_ranks, limit, rank_slots)
+        for member in range(member_ranks.size):
+            ranks[members[member, 0]] = member_ranks[member]
+    return ranks

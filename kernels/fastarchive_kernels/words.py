@@ -1,0 +1,106 @@
+"""Single instructions on 64-bit words that Numba does not expose."""
+
+import struct
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+
+from .arrays import Ints
+from .compiling import primitive
+
+WORD = ir.IntType(64)
+_ALL_ONES = 2**64 - 1
+_GOLDEN_RATIO = 0x9E3779B97F4A7C15
+
+
+def _signed(word: int) -> int:
+    return (word + 2**63 & _ALL_ONES) - 2**63
+
+
+def _emit_lowest_bit(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
+    return builder.cttz(values[0], ir.IntType(1)(1))
+
+
+@primitive(_emit_lowest_bit, types.int64, types.int64)
+def lowest_bit(word: int) -> int:
+    """The position of the lowest set bit of a nonzero word."""
+    return (int(word) & -int(word)).bit_length() - 1
+
+
+def emit_bit_length(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
+    return builder.sub(WORD(64), builder.ctlz(values[0], ir.IntType(1)(0)))
+
+
+@primitive(emit_bit_length, types.int64, types.int64)
+def bit_length(word: int) -> int:
+    """One more than the position of the highest set bit, reading the word as unsigned."""
+    return (int(word) & _ALL_ONES).bit_length()
+
+
+def _emit_count_bits(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
+    return builder.ctpop(values[0])
+
+
+@primitive(_emit_count_bits, types.int64, types.int64)
+def count_bits(word: int) -> int:
+    """The number of set bits."""
+    return (int(word) & _ALL_ONES).bit_count()
+
+
+def _emit_single_bit(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
+    return builder.shl(WORD(1), builder.and_(values[0], WORD(63)))
+
+
+@primitive(_emit_single_bit, types.int64, types.int64)
+def word_bit(position: int) -> int:
+    """The word in which only bit `position % 64` is set."""
+    return _signed(1 << (int(position) & 63))
+
+
+def _emit_float_bits(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
+    return builder.bitcast(values[0], WORD)
+
+
+@primitive(_emit_float_bits, types.int64, types.float64)
+def float_bits(value: float) -> int:
+    """The IEEE 754 pattern of a float."""
+    return int(struct.unpack("q", struct.pack("d", value))[0])
+
+
+def _emit_mix(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
+    word = builder.xor(*values)
+    word = builder.mul(builder.xor(word, builder.lshr(word, WORD(32))), WORD(_GOLDEN_RATIO))
+    return builder.xor(word, builder.lshr(word, WORD(32)))
+
+
+@primitive(_emit_mix, types.int64, types.int64, types.int64)
+def mix(state: int, word: int) -> int:
+    """Fold a word into a hash whose low bits depend on every bit folded in so far."""
+    word = (int(state) ^ int(word)) & _ALL_ONES
+    word = (word ^ word >> 32) * _GOLDEN_RATIO & _ALL_ONES
+    return _signed(word ^ word >> 32)
+
+
+def _emit_unsigned(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
+    return values[0]
+
+
+@primitive(_emit_unsigned, types.uint64, types.int64)
+def unsigned(index: int) -> int:
+    """An index known not to be negative, which spares Numba its test for counting from the end.
+
+    Use it only inside brackets: in Numba an unsigned plus a signed word is a float.
+    """
+    return int(index)
+
+
+def _emit_is_raised(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
+    flag = context.make_array(kinds[0])(context, builder, values[0])
+    return builder.icmp_signed("!=", builder.load_atomic(flag.data, "monotonic", 8), WORD(0))
+
+
+@primitive(_emit_is_raised, types.boolean, None)
+def is_raised(flag: Ints) -> bool:
+    """Whether another thread has set `flag[0]`. The read is never hoisted out of a loop."""
+    return bool(flag[0])
