@@ -65,6 +65,20 @@ def refuse_nan(table: Floats, name: str = "F") -> None:
         refuse_values(table, np.isnan(table), name, "which cannot be compared")
 
 
+def refuse_infinite(table: Floats, name: str = "F") -> None:
+    """Raise if any value is NaN or infinite."""
+    if not within_magnitude(table, LARGEST_FLOAT):
+        refuse_nan(table, name)
+        refuse_values(table, np.isinf(table), name, "but only finite values can be placed")
+
+
+def as_flag(value: bool, name: str) -> bool:
+    """A setting that is on or off."""
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name} must be True or False, not {value!r}")
+    return bool(value)
+
+
 def as_senses(maximize: Maximize) -> Bools:
     """`maximize` as one bool, or a vector of them."""
     senses = np.asarray(maximize)

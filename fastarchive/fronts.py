@@ -32,7 +32,7 @@ THREADED_VALUES = 250_000
 
 def nondominated_mask(table: Floats, keep_duplicates: bool, workers: int = 1) -> Bools:
     """Mark the nondominated rows. Raises on NaN, which the sieve makes cheap to look for."""
-    rows, survivors = _sieve(table, workers) if len(table) >= SIEVE_ROWS else (None, table)
+    rows, survivors = sieve(table, workers) if len(table) >= SIEVE_ROWS else (None, table)
     if not within_magnitude(survivors, np.inf):
         refuse_nan(table)
     if len(survivors) <= PAIRWISE_ROWS:
@@ -72,12 +72,14 @@ def constrained_ranks(table: Floats, violations: Floats, workers: int = 1) -> In
     return ranks
 
 
-def _sieve(table: Floats, workers: int) -> tuple[Indices | None, Floats]:
+def sieve(
+    table: Floats, workers: int = 1, least_share: float = _SIEVE_SHARE
+) -> tuple[Indices | None, Floats]:
     """The numbers (None for all) and values of rows that include every nondominated one."""
     rows = None
     while len(table) >= SIEVE_ROWS:
         pivots, share = choose_pivots(table)
-        if share < _SIEVE_SHARE:
+        if share < least_share:
             break
         size = len(table)
         threads = workers if table.size >= THREADED_VALUES else 1
@@ -85,7 +87,7 @@ def _sieve(table: Floats, workers: int) -> tuple[Indices | None, Floats]:
         kept = parts[0] if len(parts) == 1 else np.concatenate(parts)
         rows = kept if rows is None else rows.take(kept)
         table = table.take(kept, axis=0)
-        if len(table) > size * (1 - _SIEVE_SHARE / 2):  # The sample misled.
+        if len(table) > size * (1 - least_share / 2):  # The sample misled.
             break
     return rows, table
 

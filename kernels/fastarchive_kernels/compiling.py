@@ -36,7 +36,9 @@ def inlined(function: Function) -> Function:
     return cast(Function, register_jitable(_nrt=False, forceinline=True, **_OPTIONS)(function))
 
 
-def primitive(emit: Callable[..., Any], returns: Any, *takes: Any) -> Callable[[Function], Function]:
+def primitive(
+    emit: Callable[..., Any], returns: Any, *takes: Any
+) -> Callable[[Function], Function]:
     """Give a Python function the machine code that `emit(context, builder, types, values)` writes.
 
     The Python body defines the result and runs when the JIT is off. `takes` holds the type that
@@ -56,6 +58,16 @@ def primitive(emit: Callable[..., Any], returns: Any, *takes: Any) -> Callable[[
         return function
 
     return register
+
+
+def without_dispatch(entry: Function, *example: Any) -> Function:
+    """A kernel's machine code for arguments typed exactly as the example's. Nothing checks them.
+
+    Numba takes microseconds to work out the type of a named tuple, on every call.
+    """
+    if numba.config.DISABLE_JIT:
+        return entry
+    return cast(Function, cast(Any, entry).compile(tuple(map(numba.typeof, example))))
 
 
 def _entry_point(function: Function, **options: bool) -> Function:

@@ -5,6 +5,7 @@ import numpy as np
 from .arrays import Floats
 from .compiling import kernel
 from .ordering import sort_space, sort_span
+from .words import as_int
 
 
 @kernel
@@ -20,7 +21,7 @@ def crowding_distance(F: Floats) -> Floats:
         for row in range(size):
             values[row] = F[row, objective]
             order[row] = row
-        sort_span(space, np.int64(0), size)
+        sort_span(space, as_int(0), size)
         if values[0] == values[size - 1]:
             continue
         # Infinite values are ends too, and stay out of the range.

@@ -2,7 +2,7 @@
 
 from .arrays import Ints
 from .compiling import inlined
-from .words import unsigned
+from .words import as_int, unsigned
 
 
 @inlined
@@ -23,7 +23,9 @@ def heap_pop(heap: Ints, size: int) -> int:
     entry = heap[unsigned(size)]
     hole, child = 0, 1
     while child < size:
-        child += int(heap[unsigned(child + 1)] > heap[unsigned(child)]) & int(child + 1 < size)
+        child += as_int(heap[unsigned(child + 1)] > heap[unsigned(child)]) & as_int(
+            child + 1 < size
+        )
         if heap[unsigned(child)] <= entry:
             break
         heap[unsigned(hole)] = heap[unsigned(child)]

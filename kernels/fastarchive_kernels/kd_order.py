@@ -7,14 +7,16 @@ from numpy.typing import NDArray
 
 from .arrays import Floats, Indices
 from .compiling import helper, inlined
-from .words import bit_length, mix, unsigned
+from .words import as_int, bit_length, mix, unsigned
 
 # A span's widest axis is judged on about this many of its rows.
 _SAMPLE = 16
 
 
 @inlined
-def _partition(keys: Floats, order: Indices, start: int, stop: int, pivot: float, ties: bool) -> int:
+def _partition(
+    keys: Floats, order: Indices, start: int, stop: int, pivot: float, ties: bool
+) -> int:
     """Move keys below the pivot, and with `ties` those at it, to the front. Branch-free Lomuto."""
     boundary = start
     for position in range(start, stop):
@@ -23,7 +25,7 @@ def _partition(keys: Floats, order: Indices, start: int, stop: int, pivot: float
         order[unsigned(position)] = order[unsigned(boundary)]
         keys[unsigned(boundary)] = key
         order[unsigned(boundary)] = row
-        boundary += int((key < pivot) | (ties & (key == pivot)))
+        boundary += as_int((key < pivot) | (ties & (key == pivot)))
     return boundary
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from .arrays import Bools, Floats, Indices
 from .compiling import helper, inlined, kernel
-from .words import bit_length, float_bits, unsigned
+from .words import as_int, bit_length, float_bits, unsigned
 
 # Spans up to this long are finished by insertion.
 INSERTION_LIMIT = 32
@@ -107,7 +107,7 @@ def _distribute(space: SortSpace, start: int, stop: int, count: int) -> int:
         counts[buckets[position]] += 1
     filled = largest = 0
     for bucket in range(count):
-        size = int(counts[bucket])
+        size = as_int(counts[bucket])
         counts[bucket] = filled
         filled += size
         largest = max(largest, size)
@@ -133,8 +133,8 @@ def sort_span(space: SortSpace, start: int, stop: int) -> None:
     top = 3
     while top:
         top -= 3
-        first, end = np.int64(pending[top]), np.int64(pending[top + 1])
-        passes = np.int64(pending[top + 2])
+        first, end = as_int(pending[top]), as_int(pending[top + 1])
+        passes = as_int(pending[top + 2])
         count = _assign_buckets(keys[first:end], space.buckets, passes)
         if count == 0:
             continue
@@ -167,7 +167,7 @@ def lexicographic_order(F: Floats) -> tuple[Indices, Bools]:
         is_new[position] = position == 0
     for objective in range(F.shape[1]):
         tied = False
-        stop = np.int64(0)
+        stop = as_int(0)
         while stop < size:
             start = stop
             stop += 1
@@ -195,6 +195,6 @@ def fill_places(columns: Floats, places: Indices) -> None:
         for row in range(size):
             space.keys[row] = columns[column, row]
             space.order[row] = row
-        sort_span(space, np.int64(0), size)
+        sort_span(space, as_int(0), size)
         for place in range(size):
             places[column, space.order[place]] = place

@@ -82,11 +82,21 @@ def mix(state: int, word: int) -> int:
     return _signed(word ^ word >> 32)
 
 
-def _emit_unsigned(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
+def _emit_cast(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
     return values[0]
 
 
-@primitive(_emit_unsigned, types.uint64, types.int64)
+@primitive(_emit_cast, types.int64, types.int64)
+def as_int(number: Any) -> int:
+    """A number as a signed word.
+
+    Numba's own `int` leaves an unsigned type unsigned, and a constant passed to a kernel as it is
+    would compile that kernel again.
+    """
+    return int(number)
+
+
+@primitive(_emit_cast, types.uint64, types.int64)
 def unsigned(index: int) -> int:
     """An index known not to be negative, which spares Numba its test for counting from the end.
 

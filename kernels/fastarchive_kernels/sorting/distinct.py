@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Indices, Ints, SmallInts
 from ..compiling import kernel
-from ..words import unsigned
+from ..words import as_int, unsigned
 
 
 @kernel
@@ -16,7 +16,7 @@ def distinct_columns(F: Floats, order: Indices, is_new: Bools) -> Floats:
     """Every objective but the first, as (m - 1, distinct rows)."""
     count = 0
     for position in range(order.size):
-        count += int(is_new[position])
+        count += as_int(is_new[position])
     columns = np.empty((F.shape[1] - 1, count))
     target = 0
     for position in range(order.size):
@@ -33,7 +33,7 @@ def ranks_of_rows(ranks: SmallInts, order: Indices, is_new: Bools) -> Ints:
     spread = np.empty(order.size, np.int64)
     source = -1
     for position in range(order.size):
-        source += int(is_new[position])
+        source += as_int(is_new[position])
         spread[order[position]] = ranks[unsigned(source)]
     return spread
 
@@ -44,7 +44,7 @@ def best_rows(ranks: SmallInts, order: Indices, is_new: Bools, keep_duplicates: 
     mask = np.empty(order.size, np.bool_)
     source = -1
     for position in range(order.size):
-        source += int(is_new[position])
+        source += as_int(is_new[position])
         wanted = is_new[position] | keep_duplicates
         mask[order[position]] = (ranks[unsigned(source)] == 0) & wanted
     return mask

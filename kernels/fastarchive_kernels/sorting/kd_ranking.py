@@ -28,7 +28,7 @@ from ..compiling import helper, inlined, kernel
 from ..heap import heap_pop, heap_push
 from ..kd_order import kd_order
 from ..lanes import LANES
-from ..words import bit_length, is_raised, unsigned
+from ..words import as_int, bit_length, is_raised, unsigned
 from .leaf_tables import (
     TABLE_ROWS,
     LeafTables,
@@ -101,7 +101,7 @@ def _measure_reach(reach: Indices, members: Indices, ranks: SmallInts) -> None:
     for objective in range(members.shape[1]):
         latest = 0
         for member in range(members.shape[0]):
-            latest = max(latest, int(members[member, objective]) * int(ranks[member] == 0))
+            latest = max(latest, as_int(members[member, objective]) * as_int(ranks[member] == 0))
         reach[0, objective] = latest
 
 
@@ -133,14 +133,14 @@ def _rank_against_finished(
         free = either(free, only(member))
     left = measured_at = ranks.size
     _measure_reach(search.reach, members, ranks)
-    queued = heap_push(heap, 0, int(done.top_ranks[1]) << 32 | 1)
+    queued = heap_push(heap, 0, as_int(done.top_ranks[1]) << 32 | 1)
     while queued and left:
         rank, node = heap[0] >> 32, heap[0] & _NODE_MASK
         queued = heap_pop(heap, queued)
         if node < first_leaf:
             for child in range(2 * node, 2 * node + 2):
                 if done.top_ranks[child] >= 0 and precedes(done.corners, child, search.reach, 0):
-                    queued = heap_push(heap, queued, int(done.top_ranks[child]) << 32 | child)
+                    queued = heap_push(heap, queued, as_int(done.top_ranks[child]) << 32 | child)
                     if child >= first_leaf:
                         search.cursors[child - first_leaf] = (child - first_leaf) * SET_SIZE
         elif precedes(done.corners, node, search.reach, 0):
@@ -152,7 +152,7 @@ def _rank_against_finished(
                 row += 1
             if row < end:
                 search.cursors[leaf] = row
-                queued = heap_push(heap, queued, int(done.ranks[row]) << 32 | node)
+                queued = heap_push(heap, queued, as_int(done.ranks[row]) << 32 | node)
             if 0 < 4 * left <= measured_at:
                 measured_at = left
                 _measure_reach(search.reach, members, ranks)

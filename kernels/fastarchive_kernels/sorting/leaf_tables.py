@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ..arrays import Indices, Ints
 from ..bitsets import Bitset, both, either, has_members, load_set, no_members, store_set, without
 from ..compiling import helper, inlined
-from ..words import bit_length, unsigned, word_bit
+from ..words import as_int, bit_length, unsigned, word_bit
 
 _LEVEL_BITS = 8
 # One more than the levels, for the empty set beyond the last.
@@ -39,8 +39,8 @@ def precedes(first: Indices, row: int, second: Indices, other_row: int) -> bool:
 
 @inlined
 def _table_row(tables: LeafTables, objective: int, place: int) -> int:
-    level = max(int(place) - tables.least[objective], 0) >> (tables.shift[objective] & 63)
-    return int(objective * TABLE_ROWS + min(level, tables.levels[objective]))
+    level = max(as_int(place) - tables.least[objective], 0) >> (tables.shift[objective] & 63)
+    return as_int(objective * TABLE_ROWS + min(level, tables.levels[objective]))
 
 
 @helper
@@ -53,14 +53,14 @@ def fill_tables(tables: LeafTables, members: Indices) -> None:
             least = min(least, members[member, objective])
             greatest = max(greatest, members[member, objective])
         shift = max(bit_length(greatest - least) - _LEVEL_BITS, 0)
-        levels = (int(greatest - least) >> shift) + 1
+        levels = (as_int(greatest - least) >> shift) + 1
         tables.least[objective], tables.shift[objective] = least, shift
         tables.levels[objective] = levels
         first = objective * TABLE_ROWS
         for row in range(first, first + levels + 1):
             store_set(sets, row, no_members())
         for member in range(members.shape[0]):
-            row = first + (int(members[member, objective] - least) >> shift)
+            row = first + (as_int(members[member, objective] - least) >> shift)
             sets[unsigned(row), member >> 6] |= word_bit(member)
         above = no_members()
         for row in range(first + levels - 1, first - 1, -1):

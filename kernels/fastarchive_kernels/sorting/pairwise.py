@@ -4,6 +4,7 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints
 from ..compiling import inlined, kernel
+from ..words import as_int
 
 
 @inlined
@@ -48,8 +49,8 @@ def rank_pairwise(F: Floats, bounds: Ints, largest: int) -> Ints:
             dominators[row] = 0
             for earlier in range(row):
                 earlier_better, row_better = _compare(F, start + earlier, start + row)
-                dominators[row] |= int(earlier_better > row_better) << earlier
-                dominators[earlier] |= int(row_better > earlier_better) << row
+                dominators[row] |= as_int(earlier_better > row_better) << earlier
+                dominators[earlier] |= as_int(row_better > earlier_better) << row
         unranked, rank = (1 << size) - 1, 0
         while unranked:
             front = 0

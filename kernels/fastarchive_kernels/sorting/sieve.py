@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Floats, Indices
 from ..compiling import inlined, kernel
 from ..lanes import LANES, lanes_at_least, lanes_at_most
-from ..words import count_bits, mix, unsigned
+from ..words import as_int, count_bits, mix, unsigned
 
 _MOST_CANDIDATES = 2048
 _MOST_JUDGE_WORDS = 4
@@ -88,5 +88,5 @@ def surviving_rows(F: Floats, pivots: Floats, start: int, stop: int) -> Indices:
     count = 0
     for row in range(start, stop):
         rows[unsigned(count)] = row
-        count += int(not _dominated_by_a_pivot(pivots, F, row))
+        count += as_int(not _dominated_by_a_pivot(pivots, F, row))
     return rows[:count]

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..arrays import Floats, Indices, Ints, SmallInts
 from ..compiling import inlined, kernel
-from ..words import bit_length, lowest_bit, unsigned, word_bit
+from ..words import as_int, bit_length, lowest_bit, unsigned, word_bit
 
 # Six levels of 64 hold 2**36 places, more than any input has rows.
 _MOST_LEVELS = 6
@@ -36,7 +36,7 @@ def rank_2d(second: Floats) -> SmallInts:
             rank, span = 0, fronts
             while span > 1:
                 half = span >> 1
-                rank += half * int(least[unsigned(rank + half - 1)] <= value)
+                rank += half * as_int(least[unsigned(rank + half - 1)] <= value)
                 span -= half
         least[unsigned(rank)] = value
         ranks[row] = rank
@@ -102,7 +102,7 @@ def filter_3d(second_places: Indices, third: Floats) -> SmallInts:
     heights = np.empty(size)
     ranks = np.empty(size, np.int32)
     for row in range(size):
-        place, height = np.int64(second_places[row]), third[row]
+        place, height = as_int(second_places[row]), third[row]
         step = _neighbour(words, starts, place, False)
         ranks[row] = step >= 0 and heights[step] <= height
         if ranks[row]:

@@ -1,0 +1,1 @@
+"""Archives: sets of the best points seen so far in a stream."""

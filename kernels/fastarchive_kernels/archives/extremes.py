@@ -1,0 +1,39 @@
+"""Tracks the best point seen in each objective."""
+
+from typing import NamedTuple
+
+from ..arrays import Floats, Ints
+from ..compiling import inlined, lean_kernel
+from .index import EMPTY
+from .rules import no_worse
+
+
+class Extremes(NamedTuple):
+    """Row j is the best point in objective j. It starts at infinity; no rows means no tracking."""
+
+    points: Floats
+    ids: Ints
+
+
+@inlined
+def offer_extreme(extremes: Extremes, f: Floats, member: int) -> bool:
+    """Replace the extremes that a point improves on, or ties with and dominates."""
+    changed = False
+    for j in range(extremes.ids.size):
+        held = extremes.points[j]
+        if f[j] > held[j]:
+            continue
+        dominates = no_worse(f, held, 0, f.size) and not no_worse(held, f, 0, f.size)
+        if f[j] < held[j] or dominates or extremes.ids[j] == EMPTY:
+            for column in range(f.size):
+                held[column] = f[column]
+            extremes.ids[j] = member
+            changed = True
+    return changed
+
+
+@lean_kernel
+def offer_extremes(extremes: Extremes, F: Floats, ids: Ints) -> None:
+    """Offer every row in order. O(m n)."""
+    for row in range(F.shape[0]):
+        offer_extreme(extremes, F[row], ids[row])

@@ -1,0 +1,148 @@
+"""Offers points to an archive one at a time, under any rule."""
+
+from typing import NamedTuple
+
+from ..arrays import Floats, Ints
+from ..compiling import helper, kernel, lean_kernel
+from ..words import as_int, lowest_bit, unsigned
+from .extremes import Extremes, offer_extreme
+from .index import (
+    DUE,
+    EMPTY,
+    LIVE,
+    USED,
+    Index,
+    assign,
+    empty_index,
+    next_matches,
+    node_bounds,
+    start_search,
+)
+from .rules import Rule, beats, describe, indexed_width, query_for, record_width, same_box
+
+# What an offer did, as bits. The last two ask the caller to act before the next offer.
+CHANGED, NEW_BOX, REORGANIZE, REFIT = 1, 2, 4, 8
+
+
+class Watch(NamedTuple):
+    """When to ask for a new grid. With no columns and a size of 0, never."""
+
+    size: int  # At this many members.
+    limits: Floats  # (3, m): if the front passes below, passes above, or is narrower than these.
+
+
+class Store(NamedTuple):
+    """All that an archive's kernels read and write."""
+
+    rule: Rule
+    index: Index
+    extremes: Extremes
+    watch: Watch
+
+
+class Evictions(NamedTuple):
+    """Collects the objectives of evicted members that arrived before `before`."""
+
+    before: int
+    points: Floats
+    count: Ints
+
+
+@kernel
+def index_of(rule: Rule, F: Floats, ids: Ints) -> Index:
+    """An index of rows that are all members already. It is usable once `reorganized`."""
+    size, m = F.shape
+    index = empty_index(size, record_width(rule.kind, m), indexed_width(rule.kind, m))
+    for row in range(size):
+        describe(rule, F[row], index.records[row])
+        index.ids[row] = ids[row]
+    index.state[USED] = index.state[LIVE] = size
+    index.state[DUE] = -1
+    return index
+
+
+@helper
+def _find_winner(rule: Rule, index: Index, m: int, record: Floats) -> int:
+    """The slot of a member that beats a record, or EMPTY."""
+    bound = index.records[index.ids.size + 1]
+    query, depth = query_for(rule, m, record, bound, True), start_search(index)
+    while depth:
+        depth, first_slot, matches = next_matches(index, depth, bound, query, True)
+        while matches:
+            slot = first_slot + lowest_bit(matches)
+            if beats(rule, m, index.records[unsigned(slot)], record):
+                return slot
+            matches &= matches - 1
+    return EMPTY
+
+
+@helper
+def _admit(rule: Rule, index: Index, m: int, record: Floats, log: Evictions) -> int:
+    """Evict the members that a record beats, and return the slot that it should take."""
+    target = as_int(index.state[USED])
+    bound = index.records[index.ids.size + 1]
+    query, depth = query_for(rule, m, record, bound, False), start_search(index)
+    while depth:
+        depth, first_slot, matches = next_matches(index, depth, bound, query, False)
+        while matches:
+            slot = first_slot + lowest_bit(matches)
+            matches &= matches - 1
+            loser = index.records[unsigned(slot)]
+            if not beats(rule, m, record, loser):
+                continue
+            if index.ids[slot] < log.before:
+                for j in range(m):
+                    log.points[log.count[0], j] = loser[j]
+                log.count[0] += 1
+            if same_box(rule, m, record, loser):
+                target = slot
+            else:
+                assign(index, slot, loser, EMPTY)
+    return target
+
+
+@helper
+def _outgrown(store: Store, m: int) -> bool:
+    """Whether the members and the extremes have passed a limit of the watch."""
+    limits, width = store.watch.limits, indexed_width(store.rule.kind, m)
+    for j in range(limits.shape[1]):
+        least, greatest = node_bounds(store.index, 0, width, j)
+        for extreme in range(store.extremes.ids.size):
+            least = min(least, store.extremes.points[extreme, j])
+            greatest = max(greatest, store.extremes.points[extreme, j])
+        if least < limits[0, j] or greatest > limits[1, j] or greatest - least < limits[2, j]:
+            return True
+    return bool(0 < store.watch.size <= store.index.state[LIVE])
+
+
+@lean_kernel
+def offer_rows(store: Store, F: Floats, ids: Ints, log: Evictions, limit: float) -> tuple[int, int]:
+    """Offer rows until one asks the caller to act. Returns how many, and the last one's outcome.
+
+    A row first meets the member that last won its box, which rejects most in O(m); the others
+    search the index. If the first row has a NaN or passes `limit`, nothing is offered: that spares
+    a single point a separate call to check it.
+    """
+    rule, index, m = store.rule, store.index, F.shape[1]
+    for j in range(m):
+        if not abs(F[0, j]) <= limit:
+            return 0, 0
+    record, outcome = index.records[index.ids.size], 0
+    for row in range(F.shape[0]):
+        outcome = CHANGED if offer_extreme(store.extremes, F[row], ids[row]) else 0
+        hint = unsigned(describe(rule, F[row], record) & index.hints.size - 1)
+        slot = as_int(index.hints[hint])
+        hinted = index.records[unsigned(slot)]
+        if index.ids[unsigned(slot)] == EMPTY or not beats(rule, m, hinted, record):
+            slot = _find_winner(rule, index, m, record)
+            if slot == EMPTY:
+                slot = _admit(rule, index, m, record, log)
+                outcome = CHANGED | (NEW_BOX if slot == index.state[USED] else 0)
+                assign(index, slot, record, ids[row])
+                outcome |= REORGANIZE if index.state[USED] >= index.state[DUE] else 0
+            index.hints[hint] = slot
+        if outcome:
+            outcome |= REFIT if _outgrown(store, m) else 0
+            if outcome >= REORGANIZE:
+                return row + 1, outcome
+    return F.shape[0], outcome
