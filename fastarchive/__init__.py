@@ -7,6 +7,7 @@ if TYPE_CHECKING:
     from .archives.adaptive import AdaptiveEpsilonArchive
     from .archives.epsilon import ConeEpsilonArchive, EpsilonArchive
     from .archives.pareto import ParetoArchive
+    from .files.points import Points, read_points
     from .sorting import crowding_distance, is_nondominated, pareto_rank
 
 __version__ = "0.1.0"
@@ -16,9 +17,11 @@ __all__ = [
     "ConeEpsilonArchive",
     "EpsilonArchive",
     "ParetoArchive",
+    "Points",
     "crowding_distance",
     "is_nondominated",
     "pareto_rank",
+    "read_points",
 ]
 
 # Each name loads on first use, so that importing the package does not import Numba.
@@ -27,6 +30,8 @@ _MODULE_OF = {
     "ConeEpsilonArchive": ".archives.epsilon",
     "EpsilonArchive": ".archives.epsilon",
     "ParetoArchive": ".archives.pareto",
+    "Points": ".files.points",
+    "read_points": ".files.points",
     "crowding_distance": ".sorting",
     "is_nondominated": ".sorting",
     "pareto_rank": ".sorting",

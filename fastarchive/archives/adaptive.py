@@ -21,7 +21,7 @@ from .sizing import as_bounds, extents, whole_divisions
 _MOST_CAPACITY = 10**6
 _LEAST_P, _GREATEST_P = 0.01, 100.0
 # The front has left the grid once it passes a bound by this share of the range...
-_OVERSHOOT = 0.1
+_OVERSHOOT = 0.25
 # ...and has shrunk once its range falls to this share of what the grid first kept.
 _SHRINKAGE = 0.5
 # With only this share of the members left, too little of the front is known to fit a grid to.

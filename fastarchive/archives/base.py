@@ -111,7 +111,7 @@ class Archive(ABC):
         """
         with self._lock:
             values: Any = f
-            if type(f) in (list, tuple) and {*map(type, values)} == {float}:
+            if type(values) in (list, tuple) and {*map(type, values)} == {float}:
                 values = np.array(f)
             checked = not (
                 type(values) is np.ndarray

@@ -71,7 +71,7 @@ class Keeper:
         self.start_batch(0)
 
     def __len__(self) -> int:
-        return len(self._ids) if self._store is None else int(self._store.index.state[LIVE])
+        return len(self._ids) if self._store is None else int(self._store.members.state[LIVE])
 
     def load(self, points: Floats, ids: Ints) -> None:
         """Replace the members with points that do not beat one another, in order of arrival."""
@@ -82,7 +82,7 @@ class Keeper:
         if self._store is None:
             start = self._ids.searchsorted(first)
             return self._points[start:].copy(), self._ids[start:].copy()
-        index = self._store.index
+        index = self._store.members
         slots = np.flatnonzero(index.ids[: index.state[USED]] >= first)
         slots = slots[index.ids[slots].argsort()]
         return np.ascontiguousarray(index.records[slots, : self._objectives]), index.ids[slots]
@@ -114,7 +114,7 @@ class Keeper:
             done += count
             if outcome & REORGANIZE:
                 self._reorganize()
-        self._vacated.append(log.points[: log.count[0]].copy())
+        self._vacated.append(log.points[: log.size[0]].copy())
         return done if outcome & REFIT else None
 
     def start_batch(self, first: int) -> None:
@@ -140,7 +140,9 @@ class Keeper:
 
     def _reorganize(self) -> None:
         assert self._store is not None
-        self._store = self._store._replace(index=reorganized(self._store.index, self._objectives))
+        self._store = self._store._replace(
+            members=reorganized(self._store.members, self._objectives)
+        )
 
     def _filter_together(self, table: Floats, ids: Ints) -> None:
         """One winner a box, then one filter: exact, as the order of arrival decides only ties."""

@@ -11,3 +11,4 @@ Bools: TypeAlias = NDArray[np.bool_]
 SmallInts: TypeAlias = NDArray[np.int32]
 # Unsigned, so that indexing with one needs no test for a negative value.
 Indices: TypeAlias = NDArray[np.uint32]
+Bytes: TypeAlias = NDArray[np.uint8]

@@ -54,7 +54,9 @@ def only(member: int) -> Bitset:
 
 
 def _emit_load(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
-    return builder.load(row_pointer(context, builder, kinds[0], *values, WORD), align=8)
+    return builder.load(
+        row_pointer(context, builder, kinds[0], values[0], values[1], WORD), align=8
+    )
 
 
 @primitive(_emit_load, _BITSET, None, types.int64)

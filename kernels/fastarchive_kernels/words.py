@@ -14,7 +14,8 @@ _ALL_ONES = 2**64 - 1
 _GOLDEN_RATIO = 0x9E3779B97F4A7C15
 
 
-def _signed(word: int) -> int:
+def signed_word(word: int) -> int:
+    """The low 64 bits of a Python integer, as a signed word."""
     return (word + 2**63 & _ALL_ONES) - 2**63
 
 
@@ -55,7 +56,7 @@ def _emit_single_bit(context: Any, builder: Any, kinds: Any, values: Any) -> Any
 @primitive(_emit_single_bit, types.int64, types.int64)
 def word_bit(position: int) -> int:
     """The word in which only bit `position % 64` is set."""
-    return _signed(1 << (int(position) & 63))
+    return signed_word(1 << (int(position) & 63))
 
 
 def _emit_float_bits(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
@@ -79,7 +80,7 @@ def mix(state: int, word: int) -> int:
     """Fold a word into a hash whose low bits depend on every bit folded in so far."""
     word = (int(state) ^ int(word)) & _ALL_ONES
     word = (word ^ word >> 32) * _GOLDEN_RATIO & _ALL_ONES
-    return _signed(word ^ word >> 32)
+    return signed_word(word ^ word >> 32)
 
 
 def _emit_cast(context: Any, builder: Any, kinds: Any, values: Any) -> Any:

@@ -35,7 +35,7 @@ class Store(NamedTuple):
     """All that an archive's kernels read and write."""
 
     rule: Rule
-    index: Index
+    members: Index
     extremes: Extremes
     watch: Watch
 
@@ -45,7 +45,7 @@ class Evictions(NamedTuple):
 
     before: int
     points: Floats
-    count: Ints
+    size: Ints
 
 
 @kernel
@@ -92,8 +92,8 @@ def _admit(rule: Rule, index: Index, m: int, record: Floats, log: Evictions) -> 
                 continue
             if index.ids[slot] < log.before:
                 for j in range(m):
-                    log.points[log.count[0], j] = loser[j]
-                log.count[0] += 1
+                    log.points[log.size[0], j] = loser[j]
+                log.size[0] += 1
             if same_box(rule, m, record, loser):
                 target = slot
             else:
@@ -106,13 +106,13 @@ def _outgrown(store: Store, m: int) -> bool:
     """Whether the members and the extremes have passed a limit of the watch."""
     limits, width = store.watch.limits, indexed_width(store.rule.kind, m)
     for j in range(limits.shape[1]):
-        least, greatest = node_bounds(store.index, 0, width, j)
+        least, greatest = node_bounds(store.members, 0, width, j)
         for extreme in range(store.extremes.ids.size):
             least = min(least, store.extremes.points[extreme, j])
             greatest = max(greatest, store.extremes.points[extreme, j])
         if least < limits[0, j] or greatest > limits[1, j] or greatest - least < limits[2, j]:
             return True
-    return bool(0 < store.watch.size <= store.index.state[LIVE])
+    return bool(0 < store.watch.size <= store.members.state[LIVE])
 
 
 @lean_kernel
@@ -123,7 +123,7 @@ def offer_rows(store: Store, F: Floats, ids: Ints, log: Evictions, limit: float)
     search the index. If the first row has a NaN or passes `limit`, nothing is offered: that spares
     a single point a separate call to check it.
     """
-    rule, index, m = store.rule, store.index, F.shape[1]
+    rule, index, m = store.rule, store.members, F.shape[1]
     for j in range(m):
         if not abs(F[0, j]) <= limit:
             return 0, 0

@@ -1,0 +1,1 @@
+"""Races fastarchive against its peers: `python -m asv_benchmarks.race`."""

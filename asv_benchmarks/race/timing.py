@@ -1,0 +1,86 @@
+"""Runs one row of the race."""
+
+import gc
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+_SHORTEST_SAMPLE = 0.02
+_SECONDS_A_ROW = 1.5
+_LEAST_ROUNDS, _MOST_ROUNDS = 3, 15
+# A peer this many times slower than another is not timed again.
+_HOPELESS = 2.5
+
+
+@dataclass(frozen=True)
+class Row:
+    """One piece of work: our call, the peers' calls, and a test that two answers agree."""
+
+    work: str
+    input: str
+    target: float
+    ours: Callable[[], Any]
+    peers: dict[str, Callable[[], Any]]
+    agree: Callable[[Any, Any], bool] = np.array_equal
+    # The times are divided by this, for rows that are quoted by the point.
+    per: int = 1
+
+
+def seconds(call, loops=1):
+    """The mean time of some calls, and the last answer."""
+    gc.collect()
+    start = time.perf_counter()
+    for _ in range(loops):
+        answer = call()
+    return (time.perf_counter() - start) / loops, answer
+
+
+def best_times(calls):
+    """The least time of each call, over rounds in which they take turns."""
+    best = {name: seconds(call)[0] for name, call in calls.items()}
+    start = time.perf_counter()
+    for done in range(_MOST_ROUNDS):
+        if done >= _LEAST_ROUNDS - 1 and time.perf_counter() - start > _SECONDS_A_ROW:
+            break
+        for name, call in calls.items():
+            loops = int(_SHORTEST_SAMPLE / best[name]) + 1
+            best[name] = min(best[name], seconds(call, loops)[0])
+    return best
+
+
+def run(row):
+    """Our time, the fastest peer and its time. Raises if an answer differs."""
+    answer, first = row.ours(), {}
+    for name, call in row.peers.items():
+        first[name], theirs = seconds(call)
+        if not row.agree(answer, theirs):
+            raise AssertionError(f"{row.work}, {row.input}: our answer differs from {name}'s")
+        if first[name] < 8:  # The first call may have compiled something.
+            first[name] = seconds(call)[0]
+    fastest = min(first.values())
+    rivals = {name: row.peers[name] for name in first if first[name] < _HOPELESS * fastest}
+    # Seconds-long calls vary little, and have been timed already.
+    times = first | best_times({"ours": row.ours} | (rivals if fastest < 2 else {}))
+    peer = min(rivals, key=times.get)
+    return times["ours"] / row.per, peer, times[peer] / row.per
+
+
+def duration(time_taken):
+    """A time in a fitting unit."""
+    unit, scale = next(
+        pair
+        for pair in (("s", 1), ("ms", 1e-3), ("µs", 1e-6))
+        if time_taken >= pair[1] or pair[0] == "µs"
+    )
+    return f"{time_taken / scale:.3g} {unit}"
+
+
+def print_table(columns, rows):
+    """Print Markdown, a row at a time."""
+    print(f"| {' | '.join(columns)} |\n|{' --- |' * len(columns)}")
+    for cells in rows:
+        print(f"| {' | '.join(cells)} |", flush=True)
+    print()

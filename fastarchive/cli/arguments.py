@@ -1,0 +1,105 @@
+"""The commands and their options. Imports nothing heavy."""
+
+import argparse
+import re
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+from .. import __version__
+
+METHODS = ("pareto", "epsilon", "implicit", "cone", "adaptive", "implicit-adaptive")
+_COLUMNS = "COLS are header names or numbers from 1, between commas, with ranges (28-30) or last:3."
+
+
+class UsageError(Exception):
+    """A mistake in the command line."""
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        # An abbreviation that works today would break when a later option shares its start.
+        super().__init__(allow_abbrev=False, **settings)
+
+    def error(self, message: str) -> NoReturn:
+        raise UsageError(f"{message} (see {self.prog} --help)")
+
+
+def _numbers(text: str) -> list[float]:
+    try:
+        return [float(item) for item in text.split(",")]
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"expected numbers between commas, not {text!r}") from None
+
+
+def _count(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"expected a whole number from 1, not {text!r}")
+    return int(text)
+
+
+def _add_output(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("-o", "--output", metavar="FILE", help="write here, not to standard output")
+    parser.add_argument("-q", "--quiet", action="store_true", help="print no summary")
+
+
+def _add_inputs(parser: argparse.ArgumentParser, count: str | int = "+") -> None:
+    parser.epilog = _COLUMNS
+    add = parser.add_argument
+    add(
+        "files",
+        nargs=count,
+        metavar="FILE",
+        help="text, .npy, Parquet or xlsx; - is standard input",
+    )
+    add("--objectives", metavar="COLS", help="default: every numeric column but an unnamed index")
+    add("--maximize", metavar="COLS", help="the objectives to maximise; the rest are minimised")
+    add("--violation", metavar="COL", help="a column of constraint violations, 0 if feasible")
+    add = parser.add_argument_group("for files that are ambiguous").add_argument
+    add("--header", action=argparse.BooleanOptionalAction, help="is the first full row a header?")
+    add("--delimiter", metavar="MARK", help="the mark between cells, or tab, or space")
+    add("--decimal", metavar="MARK", help="the decimal mark: . or ,")
+    add("--encoding", metavar="NAME", help="the text's encoding, such as cp1251")
+    add("--sheet", metavar="NAME", help="the sheet of a workbook")
+
+
+def _add_filter(parser: argparse.ArgumentParser) -> None:
+    _add_inputs(parser)
+    add = parser.add_argument
+    add("--epsilon", type=_numbers, metavar="E[,E...]", help="box size: one, or one an objective")
+    add("--size", type=_count, metavar="N", help="how many rows to keep")
+    add("--method", choices=METHODS, help="default: epsilon with --epsilon, else pareto")
+    add("--kappa", type=float, metavar="K", help="how narrow the cone is, 0 to under 1 (0.5)")
+    _add_output(parser)
+
+
+def _add_rank(parser: argparse.ArgumentParser) -> None:
+    _add_inputs(parser)
+    _add_output(parser)
+
+
+_COMMANDS = {
+    "filter": (_add_filter, "print the best trade-offs among the rows, as they were typed"),
+    "rank": (_add_rank, "print every row with the number of its front, 0 being the best"),
+}
+
+
+def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
+    """The command, as `command`, and its options."""
+    parser = _Parser(prog="fastarchive", description="Keep the best trade-offs.")
+    parser.add_argument("--version", action="version", version=f"fastarchive {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, (add_options, summary) in _COMMANDS.items():
+        description = f"{summary[0].upper()}{summary[1:]}."
+        add_options(commands.add_parser(name, help=summary, description=description))
+    return parser.parse_args(_with_negatives_attached(argv))
+
+
+def _with_negatives_attached(argv: Sequence[str]) -> list[str]:
+    """argparse would take a value such as -1,-2 for an option."""
+    joined: list[str] = []
+    for word in argv:
+        if joined and joined[-1] in ("--epsilon", "--ref") and re.match(r"-[\d.]", word):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return joined

@@ -1,0 +1,75 @@
+"""`fastarchive filter`: streams rows through an archive, and prints those that it keeps."""
+
+import argparse
+
+from ..archives.adaptive import AdaptiveEpsilonArchive
+from ..archives.base import Archive
+from ..archives.epsilon import ConeEpsilonArchive, EpsilonArchive
+from ..archives.pareto import ParetoArchive
+from ..checks import BadValueError, Maximize, counted
+from .arguments import UsageError
+from .inputs import Inputs
+from .outputs import data_output, protect_inputs, report, write_lines
+
+_USES_EPSILON = ("epsilon", "implicit", "cone")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    """Run the command."""
+    method = _method(arguments)
+    archive = _archive(method, arguments, False)  # Checks the settings before any reading.
+    protect_inputs(arguments.output, arguments.files)
+    inputs = Inputs(arguments)
+    texts: dict[int, bytes] = {}
+    prune_at = 0
+    with data_output(arguments.output) as output:
+        for batch in inputs.batches():
+            first = archive.n_seen
+            if first == 0:
+                archive = _archive(method, arguments, inputs.maximize)
+            try:
+                archive.extend(batch.F, violation=batch.violation)
+            except BadValueError as error:
+                raise batch.located(error) from None
+            # Taking the text of just the rows held keeps memory in step with the archive.
+            arrived = archive._held_ids(first)
+            texts.update(zip(arrived.tolist(), batch.texts(arrived - first), strict=True))
+            if len(texts) > prune_at:
+                texts = {member: texts[member] for member in archive._held_ids().tolist()}
+                prune_at = 2 * len(texts)
+        if inputs.first.header is not None:
+            write_lines(output, [inputs.first.header])
+        write_lines(output, (texts[member] for member in archive.ids.tolist()))
+    if archive.n_seen and not archive.feasible:
+        inputs.notes.append(f"no row is feasible; the least violation is {archive.violation[0]}")
+    summary = f"kept {len(archive):,} of {counted(inputs.rows, 'row')} ({method})"
+    report(arguments, f"{summary}; {inputs.describe_objectives()}", inputs.notes)
+
+
+def _method(arguments: argparse.Namespace) -> str:
+    """The method, once it is sure that it has the options that it needs, and no others."""
+    method: str = arguments.method or ("epsilon" if arguments.epsilon else "pareto")
+    needed = {
+        "epsilon": method in _USES_EPSILON,
+        "size": method not in (*_USES_EPSILON, "pareto"),
+    }
+    for option, is_needed in needed.items():
+        if is_needed != (getattr(arguments, option) is not None):
+            verb = "needs" if is_needed else "does not use"
+            raise UsageError(f"the {method} method {verb} --{option}")
+    if arguments.kappa is not None and method != "cone":
+        raise UsageError("--kappa goes with --method cone")
+    return method
+
+
+def _archive(method: str, arguments: argparse.Namespace, maximize: Maximize) -> Archive:
+    if method in _USES_EPSILON:
+        epsilon = arguments.epsilon[0] if len(arguments.epsilon) == 1 else arguments.epsilon
+        if method == "cone":
+            cone = {} if arguments.kappa is None else {"kappa": arguments.kappa}
+            return ConeEpsilonArchive(epsilon, maximize=maximize, **cone)
+        return EpsilonArchive(epsilon, implicit=method == "implicit", maximize=maximize)
+    if method in ("adaptive", "implicit-adaptive"):
+        implicit = method == "implicit-adaptive"
+        return AdaptiveEpsilonArchive(arguments.size, implicit=implicit, maximize=maximize)
+    return ParetoArchive(maximize=maximize)

@@ -1,0 +1,148 @@
+"""Reads the files of a command as one stream of points, in the columns of the first."""
+
+import argparse
+import os
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from fastarchive_kernels.arrays import Floats, Ints
+from fastarchive_kernels.scans import within_magnitude
+
+from ..checks import MOST_OBJECTIVES, BadValueError, counted
+from ..files.columns import Alignment, choose_columns
+from ..files.opening import open_table
+from ..files.points import require_columns
+from ..files.table import Block, ReadOptions, Table, TableError
+from ..progress import progress_bar
+from .arguments import UsageError
+
+
+@dataclass(frozen=True)
+class Batch:
+    """The rows of a block that have every value."""
+
+    F: Floats
+    violation: Floats | None
+    table: Table
+    file: int
+    _block: Block
+    _rows: Ints
+    _columns: list[int]
+    _alignment: Alignment
+
+    @property
+    def sets(self) -> Ints:
+        """Each row's set within its file."""
+        return self._block.sets[self._rows]
+
+    def texts(self, rows: Ints, cut: bool = False) -> list[bytes]:
+        """Rows as they were typed, or if need be as the first file would have them."""
+        return self._alignment.retyped(self._block.texts(self._rows[rows], cut))
+
+    def located(self, error: BadValueError) -> TableError:
+        """An error about an element of `F`, as one about a place in the file."""
+        line = self._block.lines[self._rows[error.row]]
+        return self.table.error(f"the value {error.problem}", line, self._columns[error.column])
+
+
+class Inputs:
+    """The files of a command. The first that is read settles the columns."""
+
+    def __init__(self, arguments: argparse.Namespace, files: Sequence[str] | None = None) -> None:
+        self._arguments = arguments
+        self.files = arguments.files if files is None else files
+        if list(self.files).count("-") > 1:
+            raise UsageError("standard input (-) can be read only once")
+        self._first: Table | None = None
+        self._objectives: list[int] = []
+        self._violation: list[int] = []
+        self.maximize: list[bool] = []
+        self.rows = 0
+        self.notes: list[str] = []
+
+    @property
+    def first(self) -> Table:
+        """The file whose layout the output takes."""
+        assert self._first is not None
+        return self._first
+
+    @property
+    def labels(self) -> list[str]:
+        """The objectives' names, or numbers."""
+        return [self.first.label(column) for column in self._objectives]
+
+    def describe_objectives(self) -> str:
+        """The objectives and their senses, in words."""
+        prefix, parts = "" if self.first.names else "columns ", []
+        for word, sense in (("minimised", False), ("maximised", True)):
+            group = [label for k, label in enumerate(self.labels) if self.maximize[k] == sense]
+            parts += [f"{word} {prefix}{', '.join(group)}"] if group else []
+        return "; ".join(parts)
+
+    def batches(self, files: Sequence[str] | None = None) -> Iterator[Batch]:
+        """Read every file, or other files in the same columns."""
+        given, files = self._arguments, self.files if files is None else files
+        options = ReadOptions(
+            given.header, given.delimiter, given.decimal, given.encoding, given.sheet
+        )
+        # Asking for the sizes also finds a missing file before any work is done.
+        sizes = [0 if name == "-" else os.path.getsize(name) for name in files]
+        total = sum(sizes) if all(sizes) else None
+        with progress_bar(total, "B", False if given.quiet else None) as advance:
+            for number, name in enumerate(files):
+                with open_table(name, options, advance) as table:
+                    if table.width == 0 and (self._first or number < len(files) - 1):
+                        table.notes.append("the file is empty")
+                    else:
+                        yield from self._read(table, number)
+                self.notes += [f"{table.source}: {note}" for note in table.notes]
+
+    def _settle_columns(self, table: Table) -> None:
+        given = self._arguments
+        require_columns(table)
+        if given.violation is not None:
+            self._violation = choose_columns(table, given.violation)
+            if len(self._violation) != 1:
+                raise UsageError("--violation takes one column")
+        if given.objectives is None:
+            self._objectives = [column for column in table.numeric if column not in self._violation]
+        else:
+            self._objectives = choose_columns(table, given.objectives)
+        if not 0 < len(self._objectives) <= MOST_OBJECTIVES:
+            found = counted(len(self._objectives), "objective")
+            raise table.error(f"found {found}; choose 1 to {MOST_OBJECTIVES:,} with --objectives")
+        for column in {*self._violation} & {*self._objectives}:
+            raise table.error("the violation cannot be an objective too", column=column)
+        maximized = [] if given.maximize is None else choose_columns(table, given.maximize)
+        for column in {*maximized} - {*self._objectives}:
+            raise table.error("--maximize names a column that is not an objective", column=column)
+        self.maximize = [column in maximized for column in self._objectives]
+        self._first = table
+
+    def _read(self, table: Table, number: int) -> Iterator[Batch]:
+        if self._first is None:
+            self._settle_columns(table)
+        alignment = Alignment(self.first, table)
+        columns = [alignment.places[column] for column in self._objectives + self._violation]
+        skipped = first_skipped = 0
+        for block in table.blocks(columns):
+            values, rows = block.values, np.arange(len(block.values), dtype=np.int64)
+            if not within_magnitude(values, np.inf):
+                incomplete = np.isnan(values).any(axis=1)
+                first_skipped = first_skipped or block.lines[incomplete.argmax()]
+                skipped += int(incomplete.sum())
+                values, rows = values[~incomplete], rows[~incomplete]
+            violation = None
+            if self._violation:
+                values, violation = np.ascontiguousarray(values[:, :-1]), values[:, -1]
+                for row in rows[violation < 0][:1]:
+                    problem = "a violation must be 0 (feasible) or more"
+                    raise table.error(problem, block.lines[row], columns[-1])
+            self.rows += len(rows)
+            if len(rows):
+                yield Batch(values, violation, table, number, block, rows, columns, alignment)
+        if skipped:
+            what = f"{counted(skipped, 'row')} with a missing or NaN value"
+            table.notes.append(f"skipped {what}, the first on line {first_skipped}")

@@ -1,0 +1,1 @@
+"""Reads tables of points as people save them, and writes files safely."""

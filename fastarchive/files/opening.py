@@ -1,0 +1,69 @@
+"""Opens a file of any supported format, which it tells from the content and not the name."""
+
+import contextlib
+import io
+import lzma
+import os
+import shutil
+import sys
+import tempfile
+import zlib
+from collections.abc import Callable, Iterator
+from typing import IO, TypeAlias
+
+from .array_tables import NpyTable, ParquetTable
+from .streams import Peeked, decompressed, text_blocks
+from .table import ReadOptions, Table, TableError
+from .text_table import TextTable
+from .workbooks import open_workbook
+
+FilePath: TypeAlias = str | os.PathLike[str]
+
+_NPY, _PARQUET, _ZIP, _OLD_OFFICE = b"\x93NUMPY", b"PAR1\x15", b"PK\3\4", b"\xd0\xcf\x11\xe0"
+
+
+@contextlib.contextmanager
+def open_table(
+    path: FilePath, options: ReadOptions, on_read: Callable[[int], object] | None = None
+) -> Iterator[Table]:
+    """Open a path, or with "-" standard input. `on_read` hears of each count of bytes read."""
+    name = os.fspath(path)
+    source = "standard input" if name == "-" else name
+    with contextlib.ExitStack() as closing:
+        file = sys.stdin.buffer if name == "-" else closing.enter_context(open(name, "rb"))
+        stored = Peeked(file, on_read)
+        with _naming_damage(source):
+            stream = decompressed(stored)
+        if stream.head.startswith(_OLD_OFFICE):
+            raise TableError(f"{source}: this is an old or a locked workbook; save it as xlsx")
+        if not stream.head.startswith((_NPY, _PARQUET, _ZIP)):
+            yield TextTable(source, _checked_blocks(stream, source, options.encoding), options)
+            return
+        if stream is not stored or name == "-" or not os.path.isfile(name):
+            name = _spooled(io.BufferedReader(stream), source, closing)  # These formats must seek.
+        if stream.head.startswith(_NPY):
+            yield NpyTable(source, name)
+        elif stream.head.startswith(_PARQUET):
+            yield closing.enter_context(contextlib.closing(ParquetTable(source, name)))
+        else:
+            yield open_workbook(source, name, options, closing)
+
+
+@contextlib.contextmanager
+def _naming_damage(source: str) -> Iterator[None]:
+    try:
+        yield
+    except (EOFError, OSError, lzma.LZMAError, zlib.error) as error:
+        raise TableError(f"{source}: the file is damaged or cut short ({error})") from None
+
+
+def _checked_blocks(stream: Peeked, source: str, encoding: str | None) -> Iterator[bytes]:
+    with _naming_damage(source):
+        yield from text_blocks(stream, source, encoding)
+
+
+def _spooled(stream: IO[bytes], source: str, closing: contextlib.ExitStack) -> str:
+    folder = closing.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True))
+    with open(os.path.join(folder, "table"), "wb") as copy, _naming_damage(source):
+        shutil.copyfileobj(stream, copy)
+    return copy.name

@@ -1,0 +1,77 @@
+"""Presents a sheet of an xlsx workbook as CSV text, so that one set of rules reads both."""
+
+import itertools
+import warnings
+from collections.abc import Iterator
+from contextlib import ExitStack
+from dataclasses import replace
+from typing import Any
+
+from ..extras import require
+from .cells import as_cell, join_cells
+from .table import ReadOptions, Table, TableError
+from .text_table import TextTable
+
+_ROWS_A_BLOCK = 4096
+_SAMPLE_ROWS = 200
+
+
+def open_workbook(source: str, path: str, options: ReadOptions, closing: ExitStack) -> Table:
+    """The named sheet, or else the only visible one that holds a table of numbers."""
+    openpyxl = require("openpyxl", "tables", f"reading {source}")
+    # By its stream, since by its path openpyxl would judge the file by its extension.
+    stream = closing.enter_context(open(path, "rb"))  # noqa: SIM115
+    closing.enter_context(warnings.catch_warnings())
+    warnings.filterwarnings("ignore", module="openpyxl")  # About styles and the like.
+    try:
+        book = openpyxl.load_workbook(stream, read_only=True, data_only=True)
+    except Exception as error:  # Zip, XML and openpyxl errors have no common base.
+        raise TableError(f"{source}: this is not a readable xlsx workbook ({error})") from None
+    closing.callback(book.close)
+    titles = ", ".join(repr(sheet.title) for sheet in book.worksheets)
+    if options.sheet is not None:
+        wanted = options.sheet.strip().casefold()
+        sheets = [sheet for sheet in book.worksheets if sheet.title.strip().casefold() == wanted]
+        if not sheets:
+            raise TableError(f"{source}: no sheet is named {options.sheet!r}; there are {titles}")
+    else:
+        visible = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+        sheets = [sheet for sheet in visible if _has_numbers(source, sheet)] or visible[:1]
+    if len(sheets) != 1:
+        raise TableError(f"{source}: choose one of the sheets {titles} with the sheet option")
+    return TextTable(source, _as_text(source, sheets[0]), replace(options, delimiter=","))
+
+
+def _rows(source: str, sheet: Any) -> Iterator[tuple[object, ...]]:
+    sheet.reset_dimensions()  # Some writers declare a size that would cut the table short.
+    try:
+        yield from sheet.iter_rows(values_only=True)
+    except Exception as error:
+        raise TableError(f"{source}: sheet {sheet.title!r} is damaged ({error})") from None
+
+
+def _has_numbers(source: str, sheet: Any) -> bool:
+    rows = itertools.islice(_rows(source, sheet), _SAMPLE_ROWS)
+    return sum(any(type(value) in (int, float) for value in row) for row in rows) > 1
+
+
+def _as_text(source: str, sheet: Any) -> Iterator[bytes]:
+    rows = _rows(source, sheet)
+    width = margin = None
+    while block := list(itertools.islice(rows, _ROWS_A_BLOCK)):
+        if width is None:
+            # A sheet leaves out the empty cells that end a row, and may have an empty margin.
+            used = [k for row in block for k, value in enumerate(row) if value is not None]
+            margin, width = min(used, default=0), max(used, default=0) + 1
+        padded = ((*row, *[None] * (width - len(row))) for row in block)
+        yield b"".join(_line(row[margin:], row[:margin], source) for row in padded)
+
+
+def _line(row: tuple[object, ...], margin: tuple[object, ...], source: str) -> bytes:
+    if any(value is not None for value in margin):
+        raise TableError(f"{source}: a cell stands to the left of the table")
+    if all(value is None for value in row):
+        return b"\n"
+    line = join_cells(map(as_cell, row), b",") + b"\n"
+    is_comment = isinstance(row[0], str) and row[0].startswith("# ")
+    return b"#\n" if is_comment and all(value is None for value in row[1:]) else line

@@ -1,0 +1,94 @@
+import gzip
+import io
+import sys
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+from numpy.testing import assert_array_equal
+
+import fastarchive as fa
+
+FRAME = pd.DataFrame({"name": ["a, b", "=1+1", "c"], "cost": [1.001, 1.004, 9], "mass": [2, 1, 9]})
+KEPT = ["name,cost,mass", '"a, b",1.001,2', "'=1+1,1.004,1"]
+
+
+def npy(array):
+    stream = io.BytesIO()
+    np.save(stream, array)
+    return stream.getvalue()
+
+
+def workbook(**sheets):
+    book, stream = openpyxl.Workbook(), io.BytesIO()
+    book.remove(book.active)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+        for cell in (cell for row in sheet for cell in row if cell.data_type == "f"):
+            cell.data_type = "s"
+    book.save(stream)
+    return stream.getvalue()
+
+
+ROWS = [list(FRAME), *FRAME.to_numpy().tolist()]
+
+
+def test_npy(write, cli):
+    F = FRAME[["cost", "mass"]].to_numpy()
+    for content in (npy(F), npy(np.asfortranarray(F)), gzip.compress(npy(F.astype(">f8")))):
+        assert_array_equal(fa.read_points(write(content)).F, F)
+    assert cli("filter", write(npy(F)))[1] == ["1.001,2.0", "1.004,1.0"]
+    fields = FRAME.to_records(index=False, column_dtypes={"name": "U9"})
+    assert cli("filter", write(npy(fields)))[1] == KEPT
+    for array, message in (
+        (np.zeros((2, 2, 2)), "expected rows of numbers"),
+        (np.array([{}]), "holds objects"),
+        (np.array([[2**53 + 1]]), "more digits"),
+    ):
+        with pytest.raises(ValueError, match=message):
+            fa.read_points(write(npy(array)))
+
+
+def test_parquet(write, cli):
+    assert cli("filter", write(FRAME.to_parquet()))[1] == KEPT
+    gappy = pd.DataFrame({"a": pd.array([1, None, 3], "Int64")}, index=[7, 3, 9])
+    assert_array_equal(fa.read_points(write(gappy.to_parquet())).F, [[1], [np.nan], [3]])
+    with pytest.raises(ValueError, match=r"column 1 \(name\): this column does not hold numbers"):
+        fa.read_points(write(FRAME.to_parquet()), "name")
+
+
+def test_workbooks(write, cli):
+    shifted = [[], [None, "A title"], *([None, *row] for row in ROWS)]
+    for sheets in ({"data": ROWS}, {"notes": [["Read me"]], "data": shifted}):
+        assert cli("filter", write(workbook(**sheets)))[1] == KEPT
+    two = write(workbook(one=ROWS, two=[[1, 2], [3, 4]]))
+    with pytest.raises(ValueError, match="choose one of the sheets 'one', 'two'"):
+        fa.read_points(two)
+    assert fa.read_points(two, sheet="Two").F.tolist() == [[1, 2], [3, 4]]
+
+
+def test_a_missing_extra_is_named(write, cli, monkeypatch):
+    path = write(workbook(data=ROWS))
+    monkeypatch.setitem(sys.modules, "openpyxl", None)
+    status, _, errors = cli("filter", path)
+    assert (status, "tables extra" in errors) == (2, True)
+
+
+@pytest.mark.parametrize(
+    "make", [lambda: npy(np.ones((9, 2))), FRAME.to_parquet, lambda: workbook(data=ROWS)]
+)
+def test_damaged_files_give_a_result_or_a_clear_error(rng, write, make):
+    original, refusals = make(), []
+    for _ in range(200):
+        content = bytearray(original[: rng.integers(len(original) * 4)])
+        for place in rng.integers(len(original), size=2):
+            content[place : place + 1] = rng.bytes(1)
+        try:
+            fa.read_points(write(bytes(content)))
+        except ValueError as error:
+            refusals.append(str(error))
+    assert refusals
+    assert [message for message in refusals if "points.csv" not in message] == []

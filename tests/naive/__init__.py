@@ -1,0 +1,1 @@
+"""Short, slow and obviously right twins of the kernels."""

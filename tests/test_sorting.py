@@ -1,0 +1,114 @@
+import itertools
+
+import moocore
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+import fastarchive as fa
+from fastarchive import fronts
+
+from . import samples
+from .naive import sorting as naive
+
+inf = np.inf
+# Both sides of each switch: pairwise, one k-d leaf, the sieve.
+SIZES = [1, 2, 3, fronts.PAIRWISE_ROWS, fronts.PAIRWISE_ROWS + 1, 200, 512, 513]
+SIZES += [fronts.SIEVE_ROWS - 1, fronts.SIEVE_ROWS, 1600]
+
+
+@pytest.mark.parametrize("make", samples.ALL)
+@pytest.mark.parametrize("m", range(1, 13))
+def test_ranks_and_masks_equal_the_twin(rng, make, m):
+    for n in SIZES:
+        F = make(rng, n, m)
+        ranks = naive.pareto_rank(F)
+        assert_array_equal(fa.pareto_rank(F), ranks)
+        assert_array_equal(fa.is_nondominated(F), ranks == 0)
+        firsts = naive.first_of_equals(F, ranks == 0)
+        assert_array_equal(fa.is_nondominated(F, keep_duplicates=False), firsts)
+
+
+@pytest.mark.parametrize("make", [*samples.FINITE, samples.ulps])
+@pytest.mark.parametrize("m", range(1, 13))
+def test_ranks_and_masks_equal_moocore(rng, make, m):
+    F = make(rng, 2500 if make in (samples.chain, samples.all_equal) else 6000, m)
+    # moocore ranks two or more objectives; a constant one changes no dominance.
+    padded = F if m > 1 else np.column_stack([F, np.zeros(len(F))])
+    assert_array_equal(fa.pareto_rank(F), moocore.pareto_rank(padded))
+    assert_array_equal(fa.is_nondominated(F), moocore.is_nondominated(padded, keep_weakly=True))
+
+
+@pytest.mark.parametrize("make", [samples.cloud, samples.stream])
+@pytest.mark.parametrize("m", [2, 3, 5])
+def test_large_inputs_with_any_number_of_workers(rng, make, m):
+    F = make(rng, fronts.THREADED_VALUES // m + 1, m)
+    ranks = moocore.pareto_rank(F)
+    for workers in (1, 2, 5, -1):
+        assert_array_equal(fa.pareto_rank(F, workers=workers), ranks)
+        assert_array_equal(fa.is_nondominated(F, workers=workers), ranks == 0)
+
+
+@pytest.mark.parametrize("m", [1, 2, 3, 6])
+@pytest.mark.parametrize("n", [9, 150, 1500])
+@pytest.mark.parametrize("levels", [1, 3, 40, 10**6])
+def test_maximised_objectives_and_violations(rng, m, n, levels):
+    F, maximize = samples.tied(rng, n, m), rng.random(m) < 0.5
+    violation = rng.integers(levels, size=n) + rng.integers(2)
+    ranks = naive.pareto_rank(np.where(maximize, -F, F), violation)
+    options = {"maximize": maximize, "violation": violation}
+    assert_array_equal(fa.pareto_rank(F, **options), ranks)
+    assert_array_equal(fa.is_nondominated(F, **options), ranks == 0)
+    firsts = naive.first_of_equals(F, ranks == 0)
+    assert_array_equal(fa.is_nondominated(F, keep_duplicates=False, **options), firsts)
+
+
+@pytest.mark.parametrize("copies", [1, 7, 1000])
+def test_duplicates_share_a_rank_in_every_order(copies):
+    a, c = [1, 2, 3, 4, 5], [6] * 5
+    F, ranks = np.array([a, a, a[::-1], c, c]), np.array([0, 0, 0, 1, 1])
+    for order in itertools.permutations(range(5)):
+        rows = np.tile(order, copies)
+        assert_array_equal(fa.pareto_rank(F[rows]), ranks[rows])
+
+
+def test_small_worked_examples():
+    assert fa.is_nondominated([[4], [2], [7], [2]]).tolist() == [False, True, False, True]
+    assert fa.is_nondominated([[1, 1, 1], [inf, 0, 0]]).all()
+    assert fa.is_nondominated([[0.0, 1], [-0.0, 1]], keep_duplicates=False).tolist() == [1, 0]
+    assert fa.is_nondominated([[4, 3], [2, 1]], maximize=[True, False]).all()
+    assert fa.pareto_rank([[4, 3], [2, 1]], maximize=True).tolist() == [0, 1]
+    assert fa.is_nondominated([[0], [1], [2]], violation=[3, 1, 2]).tolist() == [0, 1, 0]
+    assert fa.pareto_rank(np.array([[0] * 64, [1] * 64] * 40)).tolist() == [0, 1] * 40
+
+
+@pytest.mark.parametrize("m", [2, 3, 4])
+def test_values_one_ulp_apart_in_a_million_rows(rng, m):
+    steps = rng.permutation(10**6)
+    F = np.ones((10**6, m))
+    F[:, -1] += steps * 2.0**-52
+    assert_array_equal(fa.pareto_rank(F), steps)
+    assert_array_equal(fa.is_nondominated(F), steps == 0)
+
+
+@pytest.mark.parametrize("F", [np.empty((0, 1)), np.empty((0, 5)), []])
+def test_empty_input(F):
+    assert fa.is_nondominated(F, violation=[]).shape == (0,)
+    assert fa.pareto_rank(F, violation=[], maximize=True).shape == (0,)
+    assert fa.crowding_distance(F).shape == (0,)
+
+
+@pytest.mark.parametrize("make", [*samples.FINITE, samples.ulps])
+@pytest.mark.parametrize("m", [1, 2, 3, 7])
+def test_crowding_equals_the_twin(rng, make, m):
+    for n in (1, 2, 3, 32, 33, 700):
+        F = make(rng, n, m)
+        assert_allclose(fa.crowding_distance(F), naive.crowding_distance(F), rtol=1e-14)
+
+
+def test_crowding_with_constant_infinite_and_huge_values():
+    F = [[0, 4, 7], [1, 2, 7], [3, 1, 7], [4, 0, 7]]
+    assert fa.crowding_distance(F).tolist() == [inf, 1.5, 1.25, inf]
+    assert fa.crowding_distance([[0], [1], [4], [inf], [-inf]]).tolist() == [inf, 1, inf, inf, inf]
+    assert fa.crowding_distance([[-1e308], [0], [1e308]]).tolist() == [inf, 1, inf]
+    assert fa.crowding_distance([[inf], [-inf], [inf]]).tolist() == [inf] * 3
