@@ -13,17 +13,16 @@ from fastarchive_kernels.ordering import fill_places, lexicographic_order
 from fastarchive_kernels.scans import within_magnitude
 from fastarchive_kernels.sorting.distinct import best_rows, distinct_columns, ranks_of_rows
 from fastarchive_kernels.sorting.kd_ranking import into_leaves, points_of, rank_leaves
-from fastarchive_kernels.sorting.pairwise import filter_pairwise, rank_pairwise
+from fastarchive_kernels.sorting.pairwise import PAIRWISE_ROWS, filter_pairwise, rank_pairwise
 from fastarchive_kernels.sorting.sieve import choose_pivots, surviving_rows
+from fastarchive_kernels.sorting.small import filter_small, rank_small
 from fastarchive_kernels.sorting.sweeps import filter_2d, filter_3d, rank_2d
 
 from .checks import refuse_nan
 from .threads import NEVER_STOP, in_parts, interruptibly
 
-# Up to this many rows, comparing every pair beats sorting.
-PAIRWISE_ROWS = 32
 # From this many rows, a pass against pivots repays choosing them...
-SIEVE_ROWS = 1024
+SIEVE_ROWS = SET_SIZE + 1
 # ...as long as it promises to discard this share.
 _SIEVE_SHARE = 0.2
 # From this many values, work is worth a thread: to share it, or to stay open to Ctrl-C.
@@ -37,6 +36,8 @@ def nondominated_mask(table: Floats, keep_duplicates: bool, workers: int = 1) ->
         refuse_nan(table)
     if len(survivors) <= PAIRWISE_ROWS:
         best = filter_pairwise(survivors, keep_duplicates)
+    elif len(survivors) <= SET_SIZE:
+        best = filter_small(survivors, keep_duplicates)
     else:
         best = best_rows(*_rank_distinct(survivors, 1, workers), keep_duplicates)
     if rows is None:
@@ -51,6 +52,8 @@ def front_ranks(table: Floats, workers: int = 1) -> Ints:
     size = len(table)
     if size <= PAIRWISE_ROWS:
         return rank_pairwise(table, np.array((0, size), np.int64), size)
+    if size <= SET_SIZE:
+        return rank_small(table)
     return ranks_of_rows(*_rank_distinct(table, size, workers))
 
 

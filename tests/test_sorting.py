@@ -14,7 +14,7 @@ from .naive import sorting as naive
 inf = np.inf
 # Both sides of each switch: pairwise, one k-d leaf, the sieve.
 SIZES = [1, 2, 3, fronts.PAIRWISE_ROWS, fronts.PAIRWISE_ROWS + 1, 200, 512, 513]
-SIZES += [fronts.SIEVE_ROWS - 1, fronts.SIEVE_ROWS, 1600]
+SIZES += [2 * fronts.PAIRWISE_ROWS, 2 * fronts.PAIRWISE_ROWS + 1, 1024, 1600]
 
 
 @pytest.mark.parametrize("make", samples.ALL)

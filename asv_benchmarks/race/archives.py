@@ -15,7 +15,7 @@ BASELINE = "NumPy + moocore"
 
 
 def numpy_box_filter(F, epsilon):
-    """The ids of the ε-box members: floor, sort to find each box's winner, then filter the boxes."""
+    """The ids of the ε-box members: floor, sort for each box's winner, then filter the boxes."""
     boxes = np.floor(F / epsilon)
     distances = np.square(F - boxes * epsilon).sum(axis=1)
     codes = np.ravel_multi_index(boxes.T.astype(np.intp), boxes.max(axis=0).astype(np.intp) + 1)

@@ -1,5 +1,6 @@
 """What every archive shares: checking, constraints, designs, ids, merging and copying."""
 
+import struct
 import threading
 from abc import ABC, abstractmethod
 from typing import Any, ClassVar, TypeAlias, TypeVar
@@ -27,6 +28,7 @@ from .designs import DesignLog, as_designs, single_design
 State: TypeAlias = dict[str, Any]
 SameArchive = TypeVar("SameArchive", bound="Archive")
 
+_PLAIN_NUMBERS = (float, int, np.float64)
 # A long stream is taken in parts of at least this many rows, which bounds temporary memory.
 _PART_ROWS = 2**20
 # From this many values, a batch can last long enough to be interrupted.
@@ -45,10 +47,9 @@ class Archive(ABC):
         self._n_seen = 0
         self._violation = np.inf
         self._designs: DesignLog | None = None
-        # These three are set by the first point, which fixes the number of objectives.
-        self._signs = np.empty(0)
-        self._point = np.empty((1, 0))
-        self._point_shape: tuple[int] | None = None
+        # The violation at which `add` may skip its general checks. NaN equals none.
+        self._quick_violation = np.nan
+        self._use_signs(np.empty(0))
         self._negates = bool(self._senses.any())
 
     # What each kind of archive supplies. Points are minimised, and all of one violation.
@@ -66,8 +67,8 @@ class Archive(ABC):
         refuse_nan(table, name)
 
     @abstractmethod
-    def _offer_point(self, point: Floats, member: int, checked: bool) -> bool | None:
-        """Offer the one row of `point`. Unless `checked`, may decline to judge it, with None."""
+    def _offer_point(self, member: int, checked: bool) -> bool | None:
+        """Offer the one row of `_point`. Unless `checked`, may decline to judge it, with None."""
 
     @abstractmethod
     def _offer_rows(self, table: Floats, ids: Ints) -> None:
@@ -110,35 +111,26 @@ class Archive(ABC):
             Whether it was accepted. A rejected point changes no member.
         """
         with self._lock:
-            values: Any = f
-            if type(values) in (list, tuple) and {*map(type, values)} == {float}:
-                values = np.array(f)
-            checked = not (
-                type(values) is np.ndarray
-                and values.shape == self._point_shape
-                and values.dtype is FLOAT64
-                and type(violation) is float
-                and violation == self._violation
-                and self._n_seen
-            )
-            if checked:
-                values, violation = self._check_point(f, violation)
-            design = None if x is None and self._designs is None else self._check_design(x)
-            if checked and not self._meet_violation(violation):
-                self._n_seen += 1
-                return False
-            if self._negates:
-                np.multiply(values, self._signs, out=self._point[0])
-            else:
-                self._point[0] = values
-            accepted = self._offer_point(self._point, self._n_seen, checked)
-            if accepted is None:
-                self._check_point(f, violation)
-                accepted = self._offer_point(self._point, self._n_seen, True)
+            # The usual point goes straight to the kernel, which declines any doubtful value.
+            if type(violation) is float and violation == self._quick_violation:
+                design = None if x is None and self._designs is None else self._check_design(x)
+                accepted = self._offer_point(self._n_seen, False) if self._place(f) else None
+                if accepted is not None:
+                    if accepted and design is not None:
+                        self._log_designs(self._n_seen, design)
+                    self._n_seen += 1
+                    return accepted
+            values, violation = self._check_point(f, violation)
+            design = self._check_design(x)
+            accepted = self._meet_violation(violation)
+            if accepted:
+                np.multiply(values, self._signs, out=self._row)
+                accepted = bool(self._offer_point(self._n_seen, True))
             if accepted and design is not None:
                 self._log_designs(self._n_seen, design)
             self._n_seen += 1
-            return bool(accepted)
+            self._quick_violation = self._violation
+            return accepted
 
     def extend(self, F: ArrayLike, X: Any = None, *, violation: ArrayLike | None = None) -> int:
         """Offer rows in order. Gives the members that repeated `add` would, much sooner.
@@ -274,8 +266,31 @@ class Archive(ABC):
     def _fix_objectives(self, objectives: int) -> None:
         signs = signs_of(self._senses, objectives)
         self._prepare(signs)
-        self._signs, self._point = signs, np.empty((1, objectives))
-        self._point_shape = (objectives,)
+        self._use_signs(signs)
+
+    def _use_signs(self, signs: Floats) -> None:
+        self._signs, self._point = signs, np.empty((1, len(signs)))
+        self._row, self._row_shape = self._point[0], signs.shape
+        self._pack = struct.Struct(f"{len(signs)}d").pack_into
+
+    def _place(self, f: Any) -> bool:
+        """Put a point in `_point`, minimised, if it is in one of the usual forms."""
+        if type(f) is np.ndarray:
+            if f.dtype is not FLOAT64 or f.shape != self._row_shape:
+                return False
+            self._row[...] = f
+        elif type(f) is list or type(f) is tuple:
+            if type(f and f[0]) not in _PLAIN_NUMBERS:
+                return False
+            try:
+                self._pack(self._row, 0, *f)
+            except (struct.error, OverflowError):
+                return False
+        else:
+            return False
+        if self._negates:
+            self._row *= self._signs
+        return True
 
     def _check_table(self, table: Floats, name: str) -> None:
         objectives = table.shape[1]
@@ -333,6 +348,7 @@ class Archive(ABC):
         """Whether points of this violation may compete. A new least evicts every member."""
         if violation < self._violation and self._n_seen:
             self._prepare(self._signs)
+            self._quick_violation = np.nan
         self._violation = min(self._violation, violation)
         return violation == self._violation
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fastarchive_kernels.archives.extremes import Extremes, offer_extremes
+from fastarchive_kernels.archives.extremes import Extremes, contenders, offer_extremes
 from fastarchive_kernels.archives.grids import Grid, boxes_of
 from fastarchive_kernels.archives.index import EMPTY, LIVE, USED, reorganized
 from fastarchive_kernels.archives.offering import (
@@ -25,13 +25,15 @@ from fastarchive_kernels.compiling import without_dispatch
 from ..fronts import nondominated_mask, sieve
 
 NO_WATCH = Watch(0, np.empty((3, 0)))
-_NO_LOG = Evictions(0, np.empty((0, 0)), np.zeros(1, np.int64))
+NO_LOG = Evictions(0, np.empty((0, 0)), np.zeros(1, np.int64))
 # Filtering a batch together with all the members pays from this many rows for each member...
 _BATCH_SHARE = 0.25
 # ...and this many in all.
 _BATCH_ROWS = 512
 # Hashing a row costs little more than sieving it, so the sieve must promise this share.
-_SIEVE_SHARE = 0.6
+_SIEVE_SHARE = 0.85
+# Screening a part for the rows that lead their box pays from this many; parts grow to this.
+_SCREENED_ROWS, _MOST_SCREENED_ROWS = 2**12, 2**18
 # A kernel takes at most this many rows between chances for Ctrl-C.
 _ROWS_A_CALL = 2**14
 
@@ -56,7 +58,7 @@ def no_extremes(objectives: int, tracked: bool) -> Extremes:
 def _offer_rows() -> Callable[[Store, Floats, Ints, Evictions, float], tuple[int, int]]:
     rule, table, ids = pareto_rule(), np.empty((0, 1)), np.empty(0, np.int64)
     store = Store(rule, index_of(rule, table, ids), no_extremes(1, tracked=False), NO_WATCH)
-    return without_dispatch(offer_rows, store, table, ids, _NO_LOG, np.inf)
+    return without_dispatch(offer_rows, store, table, ids, NO_LOG, np.inf)
 
 
 class Keeper:
@@ -65,36 +67,47 @@ class Keeper:
     def __init__(self, rule: Rule, extremes: Extremes, watch: Watch = NO_WATCH) -> None:
         self.rule, self.extremes, self.watch = rule, extremes, watch
         self._objectives = extremes.points.shape[1]
-        self._store: Store | None = None
-        self._one_id = np.empty(1, np.int64)
+        self._indexed = False
+        self.next_id = np.empty(1, np.int64)
         self.load(np.empty((0, self._objectives)), np.empty(0, np.int64))
         self.start_batch(0)
 
     def __len__(self) -> int:
-        return len(self._ids) if self._store is None else int(self._store.members.state[LIVE])
+        return int(self.store.members.state[LIVE]) if self._indexed else len(self._ids)
 
     def load(self, points: Floats, ids: Ints) -> None:
         """Replace the members with points that do not beat one another, in order of arrival."""
-        self._points, self._ids, self._store = points, ids, None
+        self._points, self._ids = points, ids
+        if self._indexed:
+            del self.store
+            self._indexed = False
 
     def members(self, first: int = 0) -> tuple[Floats, Ints]:
         """New arrays of the members with ids from `first` on, in order of arrival."""
-        if self._store is None:
+        if not self._indexed:
             start = self._ids.searchsorted(first)
             return self._points[start:].copy(), self._ids[start:].copy()
-        index = self._store.members
+        index = self.store.members
         slots = np.flatnonzero(index.ids[: index.state[USED]] >= first)
         slots = slots[index.ids[slots].argsort()]
         return np.ascontiguousarray(index.records[slots, : self._objectives]), index.ids[slots]
 
-    def offer_point(self, point: Floats, member: int, limit: float) -> int:
-        """Offer one row. Returns the kernel's outcome, or -1 if a value passes `limit`."""
-        self._one_id[0] = member
-        store = self._store or self._indexed()
-        offered, outcome = _offer_rows()(store, point, self._one_id, _NO_LOG, limit)
-        if outcome & REORGANIZE:
-            self._reorganize()
-        return outcome if offered else -1
+    @functools.cached_property
+    def offer(self) -> Callable[[Store, Floats, Ints, Evictions, float], tuple[int, int]]:
+        """The kernel `offer_rows`, to be called with `store`."""
+        return _offer_rows()
+
+    @functools.cached_property
+    def store(self) -> Store:
+        """The members, indexed."""
+        index = reorganized(index_of(self.rule, self._points, self._ids), self._objectives)
+        self.load(self._points[:0].copy(), self._ids[:0].copy())
+        self._indexed = True
+        return Store(self.rule, index, self.extremes, self.watch)
+
+    def reorganize(self) -> None:
+        """Put the index in order, when the kernel has asked for it."""
+        self.store = self.store._replace(members=reorganized(self.store.members, self._objectives))
 
     def offer_rows(self, table: Floats, ids: Ints) -> int | None:
         """Offer rows in order. If the watch asks for a new grid, stop and return how many."""
@@ -102,6 +115,29 @@ class Keeper:
         if order_free and len(table) >= max(_BATCH_ROWS, _BATCH_SHARE * len(self)):
             self._filter_together(table, ids)
             return None
+        if self.rule.kind == BOX and len(table) >= _SCREENED_ROWS:
+            return self._offer_leaders(table, ids)
+        return self._offer_each(table, ids)
+
+    def _offer_leaders(self, table: Floats, ids: Ints) -> int | None:
+        """Offer only the rows that can change anything: others in their box have beaten the rest.
+
+        A new grid voids the screening, so it takes parts that grow while the grid stands.
+        """
+        start, size = 0, _SCREENED_ROWS
+        while start < len(table):
+            part = table[start : start + size]
+            chosen = np.zeros(len(part), np.bool_)
+            chosen[box_winners(self.rule.grid, part, True)] = True
+            chosen[contenders(self.extremes, part)] = True
+            rows = start + np.flatnonzero(chosen)
+            done = self._offer_each(table.take(rows, axis=0), ids.take(rows))
+            if done is not None:
+                return int(rows[done - 1]) + 1
+            start, size = start + size, min(2 * size, _MOST_SCREENED_ROWS)
+        return None
+
+    def _offer_each(self, table: Floats, ids: Ints) -> int | None:
         room = len(self) if self._batch_start else 0
         log = Evictions(
             self._batch_start, np.empty((room, self._objectives)), np.zeros(1, np.int64)
@@ -109,11 +145,10 @@ class Keeper:
         done = outcome = 0
         while done < len(table) and not outcome & REFIT:
             rows = slice(done, done + _ROWS_A_CALL)
-            store = self._store or self._indexed()
-            count, outcome = _offer_rows()(store, table[rows], ids[rows], log, np.inf)
+            count, outcome = self.offer(self.store, table[rows], ids[rows], log, np.inf)
             done += count
             if outcome & REORGANIZE:
-                self._reorganize()
+                self.reorganize()
         self._vacated.append(log.points[: log.size[0]].copy())
         return done if outcome & REFIT else None
 
@@ -130,18 +165,8 @@ class Keeper:
         vacated, self._vacated = np.concatenate([arrived[:0], *self._vacated]), []
         if len(vacated) == 0 or len(arrived) == 0:
             return len(arrived)
-        return len(box_winners(self.rule.grid, np.concatenate([vacated, arrived]))) - len(vacated)
-
-    def _indexed(self) -> Store:
-        index = reorganized(index_of(self.rule, self._points, self._ids), self._objectives)
-        self.load(self._points[:0].copy(), self._ids[:0].copy())
-        self._store = Store(self.rule, index, self.extremes, self.watch)
-        return self._store
-
-    def _reorganize(self) -> None:
-        assert self._store is not None
-        self._store = self._store._replace(
-            members=reorganized(self._store.members, self._objectives)
+        return len(box_winners(self.rule.grid, np.concatenate([vacated, arrived]), False)) - len(
+            vacated
         )
 
     def _filter_together(self, table: Floats, ids: Ints) -> None:
@@ -152,13 +177,13 @@ class Keeper:
         rows, table = sieve(table, least_share=_SIEVE_SHARE)
         ids = ids if rows is None else ids.take(rows)
         if boxed:
-            winners = np.sort(box_winners(grid, table))
+            winners = np.sort(box_winners(grid, table, False))
             table, ids = table.take(winners, axis=0), ids.take(winners)
         points, held_ids = self.members()
         if len(points):
             table, ids = np.concatenate([points, table]), np.concatenate([held_ids, ids])
         if boxed and len(points):
-            winners = np.sort(box_winners(grid, table))
+            winners = np.sort(box_winners(grid, table, False))
             table, ids = table.take(winners, axis=0), ids.take(winners)
         best = np.flatnonzero(nondominated_mask(boxes_of(grid, table) if boxed else table, False))
         self.load(table.take(best, axis=0), ids.take(best))

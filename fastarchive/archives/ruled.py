@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from fastarchive_kernels.archives.offering import CHANGED, NEW_BOX, REFIT
+from fastarchive_kernels.archives.offering import CHANGED, NEW_BOX, REFIT, REORGANIZE
 from fastarchive_kernels.archives.rules import PARETO
 from fastarchive_kernels.arrays import Floats, Ints
 
 from ..checks import Maximize, as_flag
 from ..numeric import EXACT_INTEGERS
 from .base import Archive, State
-from .keeper import Keeper
+from .keeper import NO_LOG, Keeper
 
 
 class RuledArchive(Archive):
@@ -32,11 +32,15 @@ class RuledArchive(Archive):
         """Replace the keeper, whose watch has asked for it."""
         raise NotImplementedError
 
-    def _offer_point(self, point: Floats, member: int, checked: bool) -> bool | None:
+    def _offer_point(self, member: int, checked: bool) -> bool | None:
         keeper = self._keeper
-        outcome = keeper.offer_point(point, member, np.inf if checked else self._safe_magnitude)
-        if outcome <= 0:
-            return None if outcome else False
+        keeper.next_id[0] = member
+        limit = np.inf if checked else self._safe_magnitude
+        offered, outcome = keeper.offer(keeper.store, self._point, keeper.next_id, NO_LOG, limit)
+        if not outcome:
+            return False if offered else None
+        if outcome & REORGANIZE:
+            keeper.reorganize()
         if outcome & REFIT:
             self._refit()
             self._progress += self._keeper.end_batch()

@@ -12,6 +12,7 @@ from .compiling import primitive
 from .words import WORD
 
 LANES = 8
+_FLOAT = ir.DoubleType()
 
 
 def row_pointer(context: Any, builder: Any, kind: Any, table: Any, row: Any, element: Any) -> Any:
@@ -52,3 +53,19 @@ def lanes_at_most(table: Floats, row: int, value: float) -> int:
 def lanes_at_least(table: Floats, row: int, value: float) -> int:
     """Bit k says whether `table[row, k] >= value`, which is false for NaN."""
     return sum(1 << lane for lane in range(LANES) if table[row, lane] >= value)
+
+
+def _emit_rows_below(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
+    first, second = (
+        builder.load(
+            row_pointer(context, builder, kinds[k], values[k], values[k + 1], _FLOAT), align=8
+        )
+        for k in (0, 2)
+    )
+    return lane_mask(builder, builder.fcmp_ordered("<", first, second))
+
+
+@primitive(_emit_rows_below, types.int64, None, types.int64, None, types.int64)
+def lanes_below(first: Floats, row: int, second: Floats, other_row: int) -> int:
+    """Bit k says whether `first[row, k] < second[other_row, k]`, which is false for NaN."""
+    return sum(1 << lane for lane in range(LANES) if first[row, lane] < second[other_row, lane])

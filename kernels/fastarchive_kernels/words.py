@@ -29,6 +29,16 @@ def lowest_bit(word: int) -> int:
     return (int(word) & -int(word)).bit_length() - 1
 
 
+def _emit_without_lowest_bit(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
+    return builder.and_(values[0], builder.sub(values[0], WORD(1)))
+
+
+@primitive(_emit_without_lowest_bit, types.int64, types.int64)
+def without_lowest_bit(word: int) -> int:
+    """A word with its lowest set bit cleared, also where that is the sign."""
+    return signed_word(int(word) & int(word) - 1)
+
+
 def emit_bit_length(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
     return builder.sub(WORD(64), builder.ctlz(values[0], ir.IntType(1)(0)))
 

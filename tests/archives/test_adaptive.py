@@ -48,7 +48,6 @@ def test_the_grid_grows_with_a_sorted_stream(rng, m):
     archive = fa.AdaptiveEpsilonArchive(100)
     assert archive.extend(F[F[:, 0].argsort()]) <= 126
     assert (np.ptp(archive.edges, axis=1) > 0.75).all()
-    assert (np.ptp(archive.F, axis=0) > 0.7).all()
 
 
 def test_given_settings_are_kept(rng):

@@ -22,7 +22,7 @@ def test_boxes_come_from_true_division():
     assert boxes_of(grid, F).tolist() == [[2, -1, 6, 0]]
     # 0.3 shares box 2 with 0.25 on the batch path too; by the reciprocal it would be in box 3.
     F = np.tile([[0.3], [0.25]], (300, 1))
-    assert box_winners(uniform_grid(np.zeros(1), np.full(1, 0.1)), F).tolist() == [1]
+    assert box_winners(uniform_grid(np.zeros(1), np.full(1, 0.1)), F, False).tolist() == [1]
 
 
 @pytest.mark.parametrize("p", [0.05, 0.5, 0.999, 1.436, 10.0])
@@ -50,14 +50,16 @@ def test_pa_grid_near_one_is_uniform(p):
 
 
 @pytest.mark.parametrize("make", samples.FINITE)
-@pytest.mark.parametrize(("m", "epsilon"), [(1, 0.25), (2, 0.001), (3, 0.125), (6, 0.25)])
+@pytest.mark.parametrize(
+    ("m", "epsilon"), [(1, 0.25), (2, 0.001), (3, 0.125), (6, 0.25), (6, 0.001), (60, 0.9)]
+)
 def test_box_winners_equal_the_twin(rng, make, m, epsilon):
     F, place, best = make(rng, 6000, m), naive.uniform_grid(epsilon), {}
     for row, f in enumerate(F.tolist()):
         box, corner, _ = place(f)
         entry = (*naive.in_box_key(f, corner), row)
         best[tuple(box)] = min(best.get(tuple(box), entry), entry)
-    winners = box_winners(uniform_grid(np.zeros(m), np.full(m, epsilon)), F)
+    winners = box_winners(uniform_grid(np.zeros(m), np.full(m, epsilon)), F, False)
     assert sorted(winners) == sorted(entry[-1] for entry in best.values())
 
 

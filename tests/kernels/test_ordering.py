@@ -12,6 +12,7 @@ from fastarchive_kernels.scans import times_signs, within_magnitude
 from fastarchive_kernels.sorting.sieve import choose_pivots, surviving_rows
 
 from .. import samples
+from ..naive.sorting import dominance
 
 
 def geometric(rng, n, m):
@@ -60,13 +61,16 @@ def test_heap_equals_heapq(rng):
 
 
 @pytest.mark.parametrize("make", samples.ALL)
-@pytest.mark.parametrize("m", [1, 2, 9])
-def test_the_sieve_drops_just_what_its_pivots_dominate(rng, make, m):
+@pytest.mark.parametrize("m", [1, 2, 3, 9])
+def test_the_sieve_drops_only_dominated_rows(rng, make, m):
     F = make(rng, 3000, m)
     pivots = choose_pivots(F)[0]
     assert all((pivot == F).all(axis=1).any() for pivot in pivots.T)
     beaten = [(pivot <= F).all(axis=1) & (pivot < F).any(axis=1) for pivot in pivots.T]
-    assert_array_equal(surviving_rows(F, pivots, 0, 3000), np.flatnonzero(~np.any(beaten, axis=0)))
+    rows = surviving_rows(F, pivots, 0, 3000)
+    assert (np.diff(rows.astype(int)) > 0).all()
+    assert not np.any(beaten, axis=0)[rows].any()
+    assert np.isin(np.flatnonzero(~dominance(F).any(axis=0)), rows).all()
 
 
 def test_scans(rng):

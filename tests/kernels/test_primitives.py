@@ -10,6 +10,7 @@ from fastarchive_kernels.bitsets import both, either, load_set, only, store_set,
 def on_words(word, other, value):
     return (
         words.lowest_bit(word | 1 << 62),
+        words.without_lowest_bit(word),
         words.bit_length(word),
         words.count_bits(word),
         words.word_bit(other),

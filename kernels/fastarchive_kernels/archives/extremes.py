@@ -2,8 +2,10 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from ..arrays import Floats, Ints
-from ..compiling import inlined, lean_kernel
+from ..compiling import inlined, kernel, lean_kernel
 from .index import EMPTY
 from .rules import no_worse
 
@@ -37,3 +39,18 @@ def offer_extremes(extremes: Extremes, F: Floats, ids: Ints) -> None:
     """Offer every row in order. O(m n)."""
     for row in range(F.shape[0]):
         offer_extreme(extremes, F[row], ids[row])
+
+
+@kernel
+def contenders(extremes: Extremes, F: Floats) -> Ints:
+    """The rows that equal or pass the best so far in some objective, so may become an extreme.
+
+    A row appears once for each such objective.
+    """
+    rows, count = np.empty(F.size, np.int64), 0
+    for j in range(extremes.ids.size):
+        least = extremes.points[j, j]
+        for row in range(F.shape[0]):
+            if F[row, j] <= least:
+                least, rows[count], count = F[row, j], row, count + 1
+    return rows[:count]

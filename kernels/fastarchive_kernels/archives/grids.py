@@ -9,11 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Indices
-from ..compiling import inlined, kernel
+from ..compiling import helper, inlined, kernel
 from ..words import as_int, unsigned
 
 # Normalised values are clipped here, so that sums of them and their box numbers stay finite.
 _FARTHEST = 1e100
+_BELOW_ONE = 1 - 2.0**-53
 _GUESSES_PER_BOX = 8
 
 
@@ -67,22 +68,42 @@ def normalized(value: float, ideal: float, extent: float) -> float:
 
 
 @inlined
+def _box_inside(grid: Grid, position: float) -> int:
+    """The last edge at or below a position, which is first clipped to [0, 1)."""
+    position = min(max(position, 0.0), _BELOW_ONE)
+    cell = as_int(position * (grid.guesses.size - 1))
+    low, high = as_int(grid.guesses[unsigned(cell)]), as_int(grid.guesses[unsigned(cell + 1)])
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if grid.edges[middle] <= position else (low, middle)
+    return low + as_int(grid.edges[unsigned(low + 1)] <= position)
+
+
+@inlined
+def _ends(grid: Grid) -> tuple[float, float, float]:
+    """The widths of the first and the last box, and the number of boxes."""
+    return grid.edges[1], 1 - grid.edges[grid.edges.size - 2], grid.edges.size - 1.0
+
+
+@inlined
+def _continued(
+    ends: tuple[float, float, float], position: float, box: float, edge: float
+) -> tuple[float, float]:
+    """A box and edge from inside the grid, or for a position outside, from repeating an end box."""
+    first, last, divisions = ends
+    above = position >= 1
+    steps, outer_edge = uniform_box(position, 1.0 if above else 0.0, last if above else first)
+    outside = above | (position < 0)
+    return (steps + (divisions if above else 0.0), outer_edge) if outside else (box, edge)
+
+
+@inlined
 def pa_box(grid: Grid, value: float, ideal: float, extent: float) -> tuple[float, float]:
-    """A value's paε box and that box's lower edge. Outside the grid the end boxes repeat."""
-    edges, position = grid.edges, normalized(value, ideal, extent)
-    if 0 <= position < 1:
-        cell = as_int(position * (grid.guesses.size - 1))
-        low, high = as_int(grid.guesses[unsigned(cell)]), as_int(grid.guesses[unsigned(cell + 1)])
-        while high - low > 1:
-            middle = (low + high) // 2
-            low, high = (middle, high) if edges[middle] <= position else (low, middle)
-        low += as_int(edges[unsigned(low + 1)] <= position)
-        return float(low), ideal + edges[unsigned(low)] * extent
-    if position < 0:
-        steps, edge = uniform_box(position, 0.0, edges[1])
-        return steps, ideal + edge * extent
-    steps, edge = uniform_box(position, 1.0, 1 - edges[edges.size - 2])
-    return edges.size - 1 + steps, ideal + edge * extent
+    """A value's paε box and that box's lower edge."""
+    position = normalized(value, ideal, extent)
+    inside = _box_inside(grid, position)
+    box, edge = _continued(_ends(grid), position, float(inside), grid.edges[unsigned(inside)])
+    return box, ideal + edge * extent
 
 
 @inlined
@@ -92,6 +113,26 @@ def locate(grid: Grid, objective: int, value: float) -> tuple[float, float]:
     if grid.edges.size:
         return pa_box(grid, value, origin, scale)
     return uniform_box(value, origin, scale)
+
+
+@helper
+def locate_column(grid: Grid, objective: int, values: Floats, boxes: Floats, edges: Floats) -> None:
+    """`locate` for many values, in passes of which all but the look-up vectorise."""
+    origin, scale = grid.axes[0, objective], grid.axes[1, objective]
+    if grid.edges.size == 0:
+        for row in range(values.size):
+            boxes[row], edges[row] = uniform_box(values[row], origin, scale)
+        return
+    for row in range(values.size):
+        edges[row] = normalized(values[row], origin, scale)
+    for row in range(values.size):
+        inside = _box_inside(grid, edges[row])
+        boxes[row], edges[row] = inside, grid.edges[unsigned(inside)]
+    ends = _ends(grid)
+    for row in range(values.size):
+        position = normalized(values[row], origin, scale)
+        boxes[row], edge = _continued(ends, position, boxes[row], edges[row])
+        edges[row] = origin + edge * scale
 
 
 @inlined

@@ -25,7 +25,8 @@ _STATE_SIZE = _STACK + 12 * LANES
 # The smallest block worth ordering.
 _BLOCK = 64
 # Hints for more boxes than this would not stay in cache.
-_HINTS = 8192
+_HINTED_BOXES, HINTS_A_BOX = 4096, 4
+_HINTS = _HINTED_BOXES * HINTS_A_BOX
 
 
 class Index(NamedTuple):
@@ -36,7 +37,7 @@ class Index(NamedTuple):
     lower: Floats  # Row node * width + column: the children's least values; at a leaf, its records.
     upper: Floats  # Their greatest values, for the nodes that are not leaves.
     state: Ints
-    hints: Indices  # By hash of a box: a slot that may well beat the next point in that box.
+    hints: Indices  # By hash of a box: the slots that last won against a point in that box.
 
 
 class Query(NamedTuple):

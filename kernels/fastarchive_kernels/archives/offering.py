@@ -9,6 +9,7 @@ from .extremes import Extremes, offer_extreme
 from .index import (
     DUE,
     EMPTY,
+    HINTS_A_BOX,
     LIVE,
     USED,
     Index,
@@ -119,7 +120,7 @@ def _outgrown(store: Store, m: int) -> bool:
 def offer_rows(store: Store, F: Floats, ids: Ints, log: Evictions, limit: float) -> tuple[int, int]:
     """Offer rows until one asks the caller to act. Returns how many, and the last one's outcome.
 
-    A row first meets the member that last won its box, which rejects most in O(m); the others
+    A row first meets the members that last won in its box, which reject most in O(m); the others
     search the index. If the first row has a NaN or passes `limit`, nothing is offered: that spares
     a single point a separate call to check it.
     """
@@ -130,17 +131,27 @@ def offer_rows(store: Store, F: Floats, ids: Ints, log: Evictions, limit: float)
     record, outcome = index.records[index.ids.size], 0
     for row in range(F.shape[0]):
         outcome = CHANGED if offer_extreme(store.extremes, F[row], ids[row]) else 0
-        hint = unsigned(describe(rule, F[row], record) & index.hints.size - 1)
-        slot = as_int(index.hints[hint])
-        hinted = index.records[unsigned(slot)]
-        if index.ids[unsigned(slot)] == EMPTY or not beats(rule, m, hinted, record):
+        first_hint = (describe(rule, F[row], record) >> 8) * HINTS_A_BOX & index.hints.size - 1
+        hints = index.hints[first_hint : first_hint + HINTS_A_BOX]
+        tried, slot = 0, EMPTY
+        while tried < HINTS_A_BOX and slot == EMPTY:
+            hint = hints[tried]
+            if index.ids[hint] != EMPTY and beats(rule, m, index.records[hint], record):
+                slot = as_int(hint)
+            tried += 1
+        if slot == EMPTY:
             slot = _find_winner(rule, index, m, record)
-            if slot == EMPTY:
-                slot = _admit(rule, index, m, record, log)
-                outcome = CHANGED | (NEW_BOX if slot == index.state[USED] else 0)
-                assign(index, slot, record, ids[row])
-                outcome |= REORGANIZE if index.state[USED] >= index.state[DUE] else 0
-            index.hints[hint] = slot
+        if slot == EMPTY:
+            slot = _admit(rule, index, m, record, log)
+            outcome = CHANGED | (NEW_BOX if slot == index.state[USED] else 0)
+            assign(index, slot, record, ids[row])
+            outcome |= REORGANIZE if index.state[USED] >= index.state[DUE] else 0
+        if tried > 1:
+            moved = slot
+            for place in range(tried):
+                hints[place], moved = moved, as_int(hints[place])
+                if moved == slot:
+                    break
         if outcome:
             outcome |= REFIT if _outgrown(store, m) else 0
             if outcome >= REORGANIZE:

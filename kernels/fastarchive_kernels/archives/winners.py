@@ -1,126 +1,164 @@
-"""Reduces a batch to one winner a box, by hashing. O(m n), with memory for the boxes only."""
+"""Finds each box's winner in a batch, by hashing. O(m n), with memory for the boxes only."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Indices, Ints
+from ..arrays import Floats, Ints
 from ..compiling import helper, inlined, kernel
-from ..words import as_int, float_bits, mix, unsigned
-from .grids import Grid, pa_box, squared_gap, uniform_box
+from ..words import as_int, float_bits, lowest_bit, mix, unsigned, without_lowest_bit, word_bit
+from .grids import Grid, locate, locate_column, squared_gap
 from .rules import holds_box
 
-# Rows are located this many at a time, column by column, so that the divisions vectorise.
+# Rows are located this many at a time, column by column, so that the arithmetic vectorises.
 _BLOCK = 256
-_SLOTS_PER_BOX = 4
+_FIRST_SLOTS = 4096
+_SLOTS_PER_BOX = 2
+_FREE = -1
+# A table's columns: a box's key, and the bits of its winner's distance, which order as it does.
+_KEY, _DISTANCE = 0, 1
 
 
 class _Block(NamedTuple):
-    boxes: Floats  # (m, _BLOCK)
+    values: Floats
+    boxes: Floats
+    edges: Floats
     distances: Floats
+    codes: Floats
+    keys: Ints
     hashes: Ints
 
 
 class _Table(NamedTuple):
-    slots: Indices  # Open addressing: one more than an entry's number, or 0.
-    entries: Floats  # Each entry's box, then its winner's distance to the corner.
-    hashes: Ints
+    entries: Ints  # Open addressing. A key of _FREE marks a free slot.
     rows: Ints
 
 
-@inlined
-def _note(block: _Block, j: int, row: int, value: float, located: tuple[float, float]) -> None:
-    box, edge = located
-    block.boxes[j, row] = box
-    block.distances[row] += squared_gap(value, edge)
-    block.hashes[row] = mix(block.hashes[row], float_bits(box))
-
-
 @helper
-def _locate_block(grid: Grid, F: Floats, block: _Block) -> None:
-    size = F.shape[0]
+def _locate_block(grid: Grid, F: Floats, block: _Block, bits: int) -> bool:
+    """Give each row a key and a distance. Returns whether every box number fits in `bits` bits.
+
+    If so, the numbers side by side are the key, and equal keys are equal boxes. With no bits, the
+    key is a hash.
+    """
+    size, reach = F.shape[0], float(1 << bits >> 1)
+    values, boxes, edges, keys = block.values[:size], block.boxes, block.edges, block.keys
     for row in range(size):
-        block.distances[row] = 0.0
-        block.hashes[row] = 0
+        block.distances[row], block.codes[row], keys[row] = 0.0, 0.0, 0
+    misfits = 0
     for j in range(F.shape[1]):
-        origin, scale, values = grid.axes[0, j], grid.axes[1, j], block.boxes[j]
         for row in range(size):
             values[row] = F[row, j]
-        if grid.edges.size:
-            for row in range(size):
-                _note(block, j, row, values[row], pa_box(grid, values[row], origin, scale))
-        else:
-            for row in range(size):
-                _note(block, j, row, values[row], uniform_box(values[row], origin, scale))
+        locate_column(grid, j, values, boxes, edges)
+        for row in range(size):
+            block.distances[row] += squared_gap(values[row], edges[row])
+            block.codes[row] = block.codes[row] * (2 * reach) + (boxes[row] + reach)
+            misfits += as_int(abs(boxes[row]) >= reach)
+        for row in range(0 if bits else size):
+            keys[row] = mix(keys[row], float_bits(boxes[row])) & 2**63 - 1
+    for row in range(size if bits else 0):
+        keys[row] = float_bits(block.codes[row])
+    for row in range(size):
+        block.hashes[row] = mix(0, keys[row])
+    return misfits == 0
 
 
 @helper
-def _enter_block(table: _Table, count: int, block: _Block, F: Floats, start: int, stop: int) -> int:
-    """Let each row of a located block contest its box. Returns the new count of boxes."""
-    m, mask, entries = F.shape[1], table.slots.size - 1, table.entries
-    for offset in range(stop - start):
-        slot, distance = block.hashes[offset] & mask, block.distances[offset]
-        while True:
-            entry = as_int(table.slots[unsigned(slot)]) - 1
-            if entry < 0:
-                table.slots[unsigned(slot)] = count + 1
-                for j in range(m):
-                    entries[count, j] = block.boxes[j, offset]
-                entries[count, m], table.rows[count] = distance, start + offset
-                table.hashes[count] = block.hashes[offset]
-                count += 1
-                break
-            j = 0
-            while j < m and entries[unsigned(entry), j] == block.boxes[j, offset]:
-                j += 1
-            if j == m:
-                held = entries[unsigned(entry), m]
-                if distance <= held and not holds_box(
-                    F[table.rows[entry]], held, F[start + offset], distance
-                ):
-                    entries[entry, m], table.rows[entry] = distance, start + offset
-                break
+def _share_a_box(grid: Grid, first: Floats, second: Floats) -> bool:
+    for j in range(first.size):
+        if locate(grid, j, first[j])[0] != locate(grid, j, second[j])[0]:
+            return False
+    return True
+
+
+@inlined
+def _unsettled(table: _Table, block: _Block, base: int, size: int, exact: bool) -> int:
+    """A bit for each of up to 64 rows, but for those that lose in their first or second slot.
+
+    That is most of them, and with neither branches nor stores the look-ups overlap.
+    """
+    entries, mask, bits = table.entries, table.rows.size - 1, 0
+    for offset in range(base, base + size):
+        key, slot = block.keys[unsigned(offset)], block.hashes[unsigned(offset)] & mask
+        slot = slot + as_int(entries[unsigned(slot), _KEY] != key) & mask
+        farther = float_bits(block.distances[unsigned(offset)]) > entries[unsigned(slot), _DISTANCE]
+        lost = exact & farther & (entries[unsigned(slot), _KEY] == key)
+        bits |= word_bit(offset) & as_int(lost) - 1
+    return bits
+
+
+@inlined
+def _contest(
+    table: _Table, block: _Block, grid: Grid, F: Floats, start: int, exact: bool, leaders: Ints
+) -> tuple[int, int]:
+    """Let a block's rows contest their boxes. Returns how many opened one, and how many won."""
+    entries, mask = table.entries, table.rows.size - 1
+    opened = won = 0
+    size, unsettled, base = min(_BLOCK, F.shape[0] - start), 0, -64
+    while unsettled or base + 64 < size:
+        if not unsettled:
+            base += 64
+            unsettled = _unsettled(table, block, base, min(64, size - base), exact)
+            continue
+        offset = base + lowest_bit(unsettled)
+        unsettled = without_lowest_bit(unsettled)
+        key, distance = block.keys[offset], float_bits(block.distances[offset])
+        slot, row = block.hashes[offset] & mask, start + offset
+        while entries[unsigned(slot), _KEY] != _FREE and not (
+            entries[unsigned(slot), _KEY] == key
+            and (exact or _share_a_box(grid, F[table.rows[slot]], F[row]))
+        ):
             slot = slot + 1 & mask
-    return count
-
-
-@helper
-def _move(source: _Table, count: int, target: _Table) -> None:
-    for slot in range(target.slots.size):
-        target.slots[slot] = 0
-    for entry in range(count):
-        target.hashes[entry], target.rows[entry] = source.hashes[entry], source.rows[entry]
-        for column in range(source.entries.shape[1]):
-            target.entries[entry, column] = source.entries[entry, column]
-        slot = source.hashes[entry] & target.slots.size - 1
-        while target.slots[slot]:
-            slot = slot + 1 & target.slots.size - 1
-        target.slots[slot] = entry + 1
+        held = entries[unsigned(slot), _DISTANCE]
+        if distance > held or (distance == held and holds_box(F[table.rows[slot]], 0, F[row], 0)):
+            continue
+        opened += as_int(entries[unsigned(slot), _KEY] == _FREE)
+        entries[unsigned(slot), _KEY], entries[unsigned(slot), _DISTANCE] = key, distance
+        table.rows[unsigned(slot)] = leaders[unsigned(won)] = row
+        won += 1
+    return opened, won
 
 
 @kernel
-def _new_table(boxes: int, m: int) -> _Table:
-    return _Table(
-        np.empty(_SLOTS_PER_BOX * boxes, np.uint32),
-        np.empty((boxes, m + 1)),
-        np.empty(boxes, np.int64),
-        np.empty(boxes, np.int64),
-    )
+def _resized(entries: Ints, rows: Ints, slots: int) -> _Table:
+    table = _Table(np.empty((slots, 2), np.int64), np.empty(slots, np.int64))
+    for slot in range(slots):
+        table.entries[slot, _KEY], table.entries[slot, _DISTANCE] = _FREE, 2**63 - 1
+    for old in range(rows.size):
+        if entries[old, _KEY] != _FREE:
+            slot = mix(0, entries[old, _KEY]) & slots - 1
+            while table.entries[slot, _KEY] != _FREE:
+                slot = slot + 1 & slots - 1
+            table.entries[slot, _KEY], table.rows[slot] = entries[old, _KEY], rows[old]
+            table.entries[slot, _DISTANCE] = entries[old, _DISTANCE]
+    return table
 
 
 @kernel
-def box_winners(grid: Grid, F: Floats) -> Ints:
-    """The row that wins each occupied box; of equal rows, the first."""
+def box_winners(grid: Grid, F: Floats, interim: bool) -> Ints:
+    """The row that wins each occupied box, in no order; of equal rows, the first.
+
+    With `interim`, every row that holds its box when it arrives, in order.
+    """
     size, m = F.shape
-    block = _Block(np.empty((m, _BLOCK)), np.empty(_BLOCK), np.empty(_BLOCK, np.int64))
-    table, count = _new_table(as_int(4 * _BLOCK), m), as_int(0)
-    _move(table, count, table)
-    for start in range(0, size, _BLOCK):
-        if count + _BLOCK > table.rows.size:
-            larger = _new_table(4 * table.rows.size, m)
-            _move(table, count, larger)
-            table = larger
-        stop = min(start + _BLOCK, size)
-        _locate_block(grid, F[start:stop], block)
-        count = _enter_block(table, count, block, F, start, stop)
-    return table.rows[:count]
+    # Padded, as the processor confuses addresses that are a multiple of 4 KiB apart.
+    floats, words = np.empty((5, _BLOCK + 40)), np.empty((2, _BLOCK + 40), np.int64)
+    block = _Block(floats[0], floats[1], floats[2], floats[3], floats[4], words[0], words[1])
+    leaders = np.empty(size if interim else _BLOCK, np.int64)
+    bits, start, boxes, led = 52 // m, 0, 0, 0
+    table = _resized(words, leaders[:0], as_int(_FIRST_SLOTS))
+    while start < size:
+        if not _locate_block(grid, F[start : start + _BLOCK], block, bits) and bits:
+            bits = start = boxes = led = 0  # Begin again, with hashes for keys.
+            table = _resized(words, leaders[:0], as_int(_FIRST_SLOTS))
+            continue
+        opened, won = _contest(table, block, grid, F, start, bits > 0, leaders[led:])
+        start, boxes, led = start + _BLOCK, boxes + opened, led + won * as_int(interim)
+        if _SLOTS_PER_BOX * boxes > table.rows.size:
+            table = _resized(table.entries, table.rows, 4 * table.rows.size)
+    if interim:
+        return leaders[:led]
+    for slot in range(table.rows.size):
+        table.rows[unsigned(led)] = table.rows[slot]
+        led += as_int(table.entries[slot, _KEY] != _FREE)
+    return table.rows[:led]

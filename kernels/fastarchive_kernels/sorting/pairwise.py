@@ -4,16 +4,19 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints
 from ..compiling import inlined, kernel
-from ..words import as_int
+from ..words import as_int, unsigned
+
+# Up to this many rows, comparing every pair beats sorting.
+PAIRWISE_ROWS = 24
 
 
 @inlined
-def _compare(F: Floats, first: int, second: int) -> tuple[bool, bool]:
+def compare_rows(F: Floats, first: int, second: int) -> tuple[bool, bool]:
     """Whether the first row is better in some objective, and whether the second is."""
     first_better = second_better = False
     for objective in range(F.shape[1]):
-        first_better |= F[first, objective] < F[second, objective]
-        second_better |= F[first, objective] > F[second, objective]
+        first_better |= F[unsigned(first), objective] < F[unsigned(second), objective]
+        second_better |= F[unsigned(first), objective] > F[unsigned(second), objective]
     return first_better, second_better
 
 
@@ -25,7 +28,7 @@ def filter_pairwise(F: Floats, keep_duplicates: bool) -> Bools:
         mask[row] = True
         for earlier in range(row):
             if mask[earlier]:
-                earlier_better, row_better = _compare(F, earlier, row)
+                earlier_better, row_better = compare_rows(F, earlier, row)
                 if not row_better and (earlier_better or not keep_duplicates):
                     mask[row] = False
                     break
@@ -48,7 +51,7 @@ def rank_pairwise(F: Floats, bounds: Ints, largest: int) -> Ints:
         for row in range(size):
             dominators[row] = 0
             for earlier in range(row):
-                earlier_better, row_better = _compare(F, start + earlier, start + row)
+                earlier_better, row_better = compare_rows(F, start + earlier, start + row)
                 dominators[row] |= as_int(earlier_better > row_better) << earlier
                 dominators[earlier] |= as_int(row_better > earlier_better) << row
         unranked, rank = (1 << size) - 1, 0

@@ -6,22 +6,16 @@ A row with a NaN is never discarded, so only the survivors need checking for one
 import numpy as np
 
 from ..arrays import Floats, Indices
-from ..compiling import inlined, kernel
-from ..lanes import LANES, lanes_at_least, lanes_at_most
-from ..words import as_int, count_bits, mix, unsigned
+from ..compiling import helper, inlined, kernel
+from ..lanes import LANES, lanes_at_least, lanes_at_most, lanes_below
+from ..words import as_int, count_bits, lowest_bit, mix, unsigned
 
-_MOST_CANDIDATES = 2048
+_MOST_CANDIDATES = 512
+# Up to this many objectives, the first pivot alone discards enough to be worth a pass of its own.
+_LEAD_OBJECTIVES = 3
+# That pass takes 16 rows a step, and this many rows before the other pivots see what it left.
+_STEP, _BLOCK = 16, 1024
 _MOST_JUDGE_WORDS = 4
-
-
-@inlined
-def _dominated_by_a_pivot(pivots: Floats, F: Floats, row: int) -> bool:
-    no_worse = no_better = -1
-    for objective in range(F.shape[1]):
-        value = F[unsigned(row), objective]
-        no_worse &= lanes_at_most(pivots, objective, value)
-        no_better &= lanes_at_least(pivots, objective, value)
-    return no_worse & ~no_better != 0
 
 
 @inlined
@@ -81,12 +75,81 @@ def choose_pivots(F: Floats) -> tuple[Floats, float]:
     return pivots, total / (words * 64)
 
 
-@kernel
-def surviving_rows(F: Floats, pivots: Floats, start: int, stop: int) -> Indices:
-    """The rows from `start` to `stop` that no pivot dominates. Branch-free, O(m n)."""
-    rows = np.empty(stop - start, np.uint32)
-    count = 0
-    for row in range(start, stop):
+@inlined
+def _pass_lead(values: Floats, lead: Floats, m: int, start: int, rows: Indices, count: int) -> int:
+    """Append the rows of a block that are not above the first pivot in every objective.
+
+    `values` is the block as it lies in memory, and `lead` the pivot repeated to match 16 rows.
+    """
+    firsts = 0
+    for row in range(_STEP):
+        firsts |= 1 << row * m
+    for step in range(_BLOCK // _STEP):
+        above = 0
+        for part in range(2 * m):
+            above |= lanes_below(lead, part, values, 2 * m * step + part) << part * LANES
+        beaten = above
+        for objective in range(1, m):
+            beaten &= above >> objective
+        left = firsts & ~beaten
+        # Writing some entries blindly spares the branch that a loop over the bits would mispredict.
+        free, count = count, count + count_bits(left)
+        while True:
+            for _ in range(3):
+                rows[unsigned(free)] = start + step * _STEP + lowest_bit(left | 1 << 62) // m
+                left, free = left & left - 1, free + 1
+            if not left:
+                break
+    return count
+
+
+@helper
+def _pass_all(F: Floats, pivots: Floats, rows: Indices, first: int, stop: int) -> int:
+    """Keep those of `rows[first:stop]` that no pivot dominates. Returns where they end.
+
+    A row that dominates a pivot takes its place, so the pivots gain strength on the way.
+    """
+    count = first
+    for position in range(first, stop):
+        row = rows[unsigned(position)]
+        no_worse = no_better = -1
+        for objective in range(F.shape[1]):
+            no_worse &= lanes_at_most(pivots, objective, F[row, objective])
+            no_better &= lanes_at_least(pivots, objective, F[row, objective])
         rows[unsigned(count)] = row
-        count += as_int(not _dominated_by_a_pivot(pivots, F, row))
+        count += as_int(no_worse & ~no_better == 0)
+        if no_better & ~no_worse:
+            for objective in range(F.shape[1]):
+                pivots[objective, lowest_bit(no_better & ~no_worse)] = F[row, objective]
+    return count
+
+
+@kernel
+def surviving_rows(F: Floats, chosen: Floats, start: int, stop: int) -> Indices:
+    """Of the rows from `start` to `stop`, all the nondominated and some others. O(m n)."""
+    m = F.shape[1]
+    pivots, lead = np.empty((m, LANES)), np.empty((2 * m, LANES))
+    for objective in range(m):
+        for lane in range(LANES):
+            pivots[objective, lane] = chosen[objective, lane]
+    rows = np.empty(stop - start + _STEP, np.uint32)
+    count = as_int(0)
+    for first in range(start, stop, _BLOCK):
+        size = min(_BLOCK, stop - first)
+        if 2 <= m <= _LEAD_OBJECTIVES and size == _BLOCK:
+            values = F[first : first + size].reshape((size * m // LANES, LANES))
+            objective = 0
+            for place in range(lead.size):
+                lead[place >> 3, place & 7] = pivots[objective, 0]
+                objective = objective + 1 if objective + 1 < m else 0
+            # Given as a constant, the number of objectives unrolls the loops.
+            if m == 2:
+                end = _pass_lead(values, lead, 2, first, rows, count)
+            else:
+                end = _pass_lead(values, lead, 3, first, rows, count)
+        else:
+            end = count + size
+            for offset in range(size):
+                rows[unsigned(count + offset)] = first + offset
+        count = _pass_all(F, pivots, rows, count, end)
     return rows[:count]

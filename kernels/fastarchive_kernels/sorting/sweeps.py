@@ -8,6 +8,7 @@ from ..words import as_int, bit_length, lowest_bit, unsigned, word_bit
 
 # Six levels of 64 hold 2**36 places, more than any input has rows.
 _MOST_LEVELS = 6
+_BATCH = 16
 
 
 @kernel
@@ -23,23 +24,32 @@ def filter_2d(second: Floats) -> SmallInts:
 
 @kernel
 def rank_2d(second: Floats) -> SmallInts:
-    """Jensen's sweep: bisect the fronts by their least second objective. O(n log fronts)."""
+    """Jensen's sweep: bisect the fronts by their least second objective. O(n log fronts).
+
+    One bisection waits on each of its loads, so a batch of rows bisect in step. A row's answer can
+    then be short only by fronts that the rows just before it have changed.
+    """
     ranks = np.empty(second.size, np.int32)
     least = np.empty(second.size)
     fronts = 0
-    for row in range(second.size):
-        value = second[row]
-        if fronts == 0 or least[unsigned(fronts - 1)] <= value:
-            rank = fronts
-            fronts += 1
-        else:
-            rank, span = 0, fronts
-            while span > 1:
-                half = span >> 1
-                rank += half * as_int(least[unsigned(rank + half - 1)] <= value)
-                span -= half
-        least[unsigned(rank)] = value
-        ranks[row] = rank
+    for start in range(0, second.size, _BATCH):
+        values, found = second[start : start + _BATCH], ranks[start : start + _BATCH]
+        for row in range(values.size):
+            found[row] = 0
+        span = fronts + 1
+        while span > 1:
+            half = span >> 1
+            for row in range(values.size):
+                found[row] += half * as_int(least[unsigned(found[row] + half - 1)] <= values[row])
+            span -= half
+        for row in range(values.size):
+            rank = as_int(found[row])
+            if fronts and least[unsigned(fronts - 1)] <= values[row]:
+                rank = fronts
+            while rank < fronts and least[unsigned(rank)] <= values[row]:
+                rank += 1
+            least[unsigned(rank)], found[row] = values[row], rank
+            fronts = max(fronts, rank + 1)
     return ranks
 
 
