@@ -1,50 +1,67 @@
-"""Keep the best trade-offs of millions of points: Pareto filtering, ranking and ε archives."""
+"""Keep the best trade-offs of millions of points: Pareto filtering, archives and optimizers."""
 
 import importlib
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from . import indicators
     from .archives.adaptive import AdaptiveEpsilonArchive
+    from .archives.base import Archive
+    from .archives.bounded import BoundedArchive
     from .archives.epsilon import ConeEpsilonArchive, EpsilonArchive
+    from .archives.paes import AdaptiveGridArchive
     from .archives.pareto import ParetoArchive
     from .files.points import Points, read_points
     from .sorting import crowding_distance, is_nondominated, pareto_rank
+    from .thinning import select, thin
 
 __version__ = "0.1.0"
 
 __all__ = [
     "AdaptiveEpsilonArchive",
+    "AdaptiveGridArchive",
+    "Archive",
+    "BoundedArchive",
     "ConeEpsilonArchive",
     "EpsilonArchive",
     "ParetoArchive",
     "Points",
     "crowding_distance",
+    "indicators",
     "is_nondominated",
     "pareto_rank",
     "read_points",
+    "select",
+    "thin",
 ]
 
-# Each name loads on first use, so that importing the package does not import Numba.
+# Each name loads on first use, so that importing the package does not import Numba. The names in
+# `__all__` that are missing here are modules.
 _MODULE_OF = {
     "AdaptiveEpsilonArchive": ".archives.adaptive",
+    "AdaptiveGridArchive": ".archives.paes",
+    "Archive": ".archives.base",
+    "BoundedArchive": ".archives.bounded",
     "ConeEpsilonArchive": ".archives.epsilon",
     "EpsilonArchive": ".archives.epsilon",
     "ParetoArchive": ".archives.pareto",
     "Points": ".files.points",
-    "read_points": ".files.points",
     "crowding_distance": ".sorting",
     "is_nondominated": ".sorting",
     "pareto_rank": ".sorting",
+    "read_points": ".files.points",
+    "select": ".thinning",
+    "thin": ".thinning",
 }
 
 if not TYPE_CHECKING:  # A type checker that saw this would accept any misspelt name.
 
     def __getattr__(name: str) -> object:
-        if name not in _MODULE_OF:
+        if name not in __all__:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        value = getattr(importlib.import_module(_MODULE_OF[name], __name__), name)
-        globals()[name] = value
-        return value
+        module = importlib.import_module(_MODULE_OF.get(name, f".{name}"), __name__)
+        globals()[name] = getattr(module, name) if name in _MODULE_OF else module
+        return globals()[name]
 
 
 def __dir__() -> list[str]:

@@ -69,7 +69,7 @@ def refuse_infinite(table: Floats, name: str = "F") -> None:
     """Raise if any value is NaN or infinite."""
     if not within_magnitude(table, LARGEST_FLOAT):
         refuse_nan(table, name)
-        refuse_values(table, np.isinf(table), name, "but only finite values can be placed")
+        refuse_values(table, np.isinf(table), name, "but this needs finite values")
 
 
 def as_flag(value: bool, name: str) -> bool:
@@ -141,13 +141,15 @@ def as_number(value: ArrayLike, name: str) -> float:
     return float(number)
 
 
-def as_count(value: SupportsIndex, name: str, least: int = 1) -> int:
-    """A whole number of at least `least`."""
+def as_count(value: SupportsIndex, name: str, least: int = 1, most: int | None = None) -> int:
+    """A whole number within limits."""
     if isinstance(value, bool) or not hasattr(value, "__index__"):
         raise TypeError(f"{name} must be a whole number, not {value!r}")
     count = operator.index(value)
     if count < least:
         raise ValueError(f"{name} must be at least {least}, not {count}")
+    if most is not None and count > most:
+        raise ValueError(f"{name} is {count:,}, past the limit of {most:,}")
     return count
 
 

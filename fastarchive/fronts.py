@@ -19,14 +19,12 @@ from fastarchive_kernels.sorting.small import filter_small, rank_small
 from fastarchive_kernels.sorting.sweeps import filter_2d, filter_3d, rank_2d
 
 from .checks import refuse_nan
-from .threads import NEVER_STOP, in_parts, interruptibly
+from .threads import NEVER_STOP, THREADED_VALUES, in_parts, interruptibly
 
 # From this many rows, a pass against pivots repays choosing them...
 SIEVE_ROWS = SET_SIZE + 1
 # ...as long as it promises to discard this share.
 _SIEVE_SHARE = 0.2
-# From this many values, work is worth a thread: to share it, or to stay open to Ctrl-C.
-THREADED_VALUES = 250_000
 
 
 def nondominated_mask(table: Floats, keep_duplicates: bool, workers: int = 1) -> Bools:

@@ -14,6 +14,8 @@ from .checks import as_count
 
 Result = TypeVar("Result")
 
+# From this many values, work is worth a thread: to share it, or to stay open to Ctrl-C.
+THREADED_VALUES = 250_000
 NEVER_STOP = np.zeros(1, np.int64)
 # On some platforms a wait without a timeout cannot be interrupted.
 _POLL_SECONDS = 0.1

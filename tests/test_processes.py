@@ -137,6 +137,12 @@ def test_ctrl_c_ends_a_long_ranking():
 
 
 @posix_only
+def test_ctrl_c_ends_a_long_hypervolume():
+    setup = "F = rng.dirichlet([1] * 15, 1000); fa.indicators.hypervolume(F[:40], 2)"
+    interrupt(setup, "fa.indicators.hypervolume(F, 2, force=True)")
+
+
+@posix_only
 def test_a_closed_pipe_is_quiet(write):
     path = write("".join(f"{k} {-k}\n" for k in range(100_000)))
     process = start(None, "-m", "fastarchive", "filter", str(path))

@@ -10,6 +10,8 @@ ARCHIVES = {
     "implicit": lambda m: fa.EpsilonArchive(STREAM_EPSILON[m], implicit=True),
     "cone": lambda m: fa.ConeEpsilonArchive(STREAM_EPSILON[m]),
     "adaptive": lambda m: fa.AdaptiveEpsilonArchive(100),
+    "grid": lambda m: fa.AdaptiveGridArchive(100, seed=0),
+    "bounded": lambda m: fa.BoundedArchive(100),
 }
 
 

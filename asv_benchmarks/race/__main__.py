@@ -6,11 +6,20 @@ import re
 from importlib import metadata
 
 from ..benchmarks.inputs import points
-from . import archives, sorting
+from . import archives, indicators, sorting
 from .timing import duration, print_table, run
 
-PARTS = (sorting, archives)
-PACKAGES = ("numpy", "numba", "moocore", "paretoset", "pygmo", "moarchiving", "platypus-opt")
+PARTS = (sorting, archives, indicators)
+PACKAGES = (
+    "numpy",
+    "numba",
+    "moocore",
+    "paretoset",
+    "pygmo",
+    "moarchiving",
+    "platypus-opt",
+    "scipy",
+)
 
 
 def versions():

@@ -73,9 +73,7 @@ class AdaptiveEpsilonArchive(GridArchive):
         keep_extremes: bool = False,
     ) -> None:
         super().__init__(maximize, keep_extremes)
-        self._capacity = as_count(capacity, "capacity")
-        if self._capacity > _MOST_CAPACITY:
-            raise ValueError(f"capacity is {capacity:,}, past the limit of {_MOST_CAPACITY:,}")
+        self._capacity = as_count(capacity, "capacity", most=_MOST_CAPACITY)
         self._implicit, self._refits = as_flag(implicit, "implicit"), as_flag(refit, "refit")
         self._warmup = as_count(warmup, "warmup", least=2)
         self._given_p = None if p is None else as_number(p, "p")
@@ -146,7 +144,7 @@ class AdaptiveEpsilonArchive(GridArchive):
         """Start an empty keeper on a fitted grid, or with None one that warms up."""
         self._fit = fit
         if fit is None:
-            self._keeper = Keeper(pareto_rule(), extremes, NO_WATCH._replace(size=self._warmup))
+            self._keeper = Keeper(pareto_rule(), extremes, NO_WATCH._replace(most=self._warmup))
             return
         edges = pa_edges(fit.p, whole_divisions(self._capacity, len(fit.ideal)))
         grid = Grid(np.array([fit.ideal, extents(fit.ideal, fit.nadir)]), *edges)
@@ -175,7 +173,7 @@ class AdaptiveEpsilonArchive(GridArchive):
             with np.errstate(over="ignore"):
                 slack = _OVERSHOOT * (nadir - ideal)
                 narrowest = _SHRINKAGE * np.ptp(kept, axis=0)
-                watch = Watch(0, np.array([ideal - slack, nadir + slack, narrowest]))
+                watch = Watch(0, 0, np.array([ideal - slack, nadir + slack, narrowest]))
         self._keeper = Keeper(self._keeper.rule, extremes, watch)
         self._keeper.load(points, ids)
         self._size_after_fit = len(points)
@@ -194,7 +192,7 @@ class AdaptiveEpsilonArchive(GridArchive):
     def _restore_points(self, state: State) -> None:
         if "fit_p" in state:
             limits = np.array(state["watch"], order="C")
-            watch = Watch(0, limits) if limits.size else NO_WATCH
+            watch = Watch(0, 0, limits) if limits.size else NO_WATCH
             self._use(_Fit(state["fit_p"], *state["fit_bounds"]), self._keeper.extremes, watch)
             self._size_after_fit = state["size_after_fit"]
         super()._restore_points(state)

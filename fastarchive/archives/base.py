@@ -172,7 +172,7 @@ class Archive(ABC):
             raise TypeError(f"cannot merge {type(other).__name__} into {type(self).__name__}")
         with other._lock:
             seen, violation = other._n_seen, other._violation
-            table, ids, designs = other._offerings() if seen else (np.empty(0), None, None)
+            table, ids, designs = other.F, other.ids, other.X
         with self._lock:
             self._require_same_settings(other)
             if seen:
@@ -339,10 +339,6 @@ class Archive(ABC):
                 raise ValueError(
                     f"cannot merge archives with different {name}: {mine} and {theirs[name]}"
                 )
-
-    def _offerings(self) -> tuple[Floats, Ints | None, NDArray[Any] | None]:
-        """The rows, ids and designs that a merge takes from this archive."""
-        return self.F, self.ids, self.X
 
     def _meet_violation(self, violation: float) -> bool:
         """Whether points of this violation may compete. A new least evicts every member."""

@@ -24,7 +24,7 @@ from fastarchive_kernels.compiling import without_dispatch
 
 from ..fronts import nondominated_mask, sieve
 
-NO_WATCH = Watch(0, np.empty((3, 0)))
+NO_WATCH = Watch(0, 0, np.empty((3, 0)))
 NO_LOG = Evictions(0, np.empty((0, 0)), np.zeros(1, np.int64))
 # Filtering a batch together with all the members pays from this many rows for each member...
 _BATCH_SHARE = 0.25

@@ -5,7 +5,9 @@ Pickles name `restore` by this module's path, so neither may move.
 
 from .adaptive import AdaptiveEpsilonArchive
 from .base import Archive, State
+from .bounded import BoundedArchive
 from .epsilon import ConeEpsilonArchive, EpsilonArchive
+from .paes import AdaptiveGridArchive
 from .pareto import ParetoArchive
 
 FORMAT_VERSION = 1
@@ -14,6 +16,8 @@ _CLASSES: tuple[type[Archive], ...] = (
     EpsilonArchive,
     ConeEpsilonArchive,
     AdaptiveEpsilonArchive,
+    AdaptiveGridArchive,
+    BoundedArchive,
 )
 
 

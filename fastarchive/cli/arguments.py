@@ -7,7 +7,16 @@ from typing import Any, NoReturn
 
 from .. import __version__
 
-METHODS = ("pareto", "epsilon", "implicit", "cone", "adaptive", "implicit-adaptive")
+METHODS = (
+    "pareto",
+    "epsilon",
+    "implicit",
+    "cone",
+    "adaptive",
+    "implicit-adaptive",
+    "grid",
+    "bounded",
+)
 _COLUMNS = "COLS are header names or numbers from 1, between commas, with ranges (28-30) or last:3."
 
 
@@ -67,8 +76,9 @@ def _add_filter(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--epsilon", type=_numbers, metavar="E[,E...]", help="box size: one, or one an objective")
     add("--size", type=_count, metavar="N", help="how many rows to keep")
-    add("--method", choices=METHODS, help="default: epsilon with --epsilon, else pareto")
+    add("--method", choices=METHODS, help="default: epsilon, bounded or else pareto, to suit")
     add("--kappa", type=float, metavar="K", help="how narrow the cone is, 0 to under 1 (0.5)")
+    add("--seed", type=int, metavar="S", help="for the grid method's random choices (0)")
     _add_output(parser)
 
 
@@ -77,9 +87,20 @@ def _add_rank(parser: argparse.ArgumentParser) -> None:
     _add_output(parser)
 
 
+def _add_score(parser: argparse.ArgumentParser) -> None:
+    _add_inputs(parser)
+    add = parser.add_argument
+    add("--front", metavar="FILE", help="a reference front, for the distance indicators")
+    add("--ref", type=_numbers, metavar="R[,R...]", help="default: 10%% beyond the worst values")
+    add("--samples", type=_count, metavar="N", help="estimate the hypervolume from N samples")
+    add("--coverage", action="store_true", help="add the share of the other sets that each covers")
+    _add_output(parser)
+
+
 _COMMANDS = {
     "filter": (_add_filter, "print the best trade-offs among the rows, as they were typed"),
     "rank": (_add_rank, "print every row with the number of its front, 0 being the best"),
+    "score": (_add_score, "print quality indicators as CSV, a row for each set of points"),
 }
 
 

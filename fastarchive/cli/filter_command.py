@@ -4,7 +4,9 @@ import argparse
 
 from ..archives.adaptive import AdaptiveEpsilonArchive
 from ..archives.base import Archive
+from ..archives.bounded import BoundedArchive
 from ..archives.epsilon import ConeEpsilonArchive, EpsilonArchive
+from ..archives.paes import AdaptiveGridArchive
 from ..archives.pareto import ParetoArchive
 from ..checks import BadValueError, Maximize, counted
 from .arguments import UsageError
@@ -48,7 +50,10 @@ def run(arguments: argparse.Namespace) -> None:
 
 def _method(arguments: argparse.Namespace) -> str:
     """The method, once it is sure that it has the options that it needs, and no others."""
-    method: str = arguments.method or ("epsilon" if arguments.epsilon else "pareto")
+    if arguments.epsilon and arguments.size:
+        raise UsageError("give --epsilon or --size, not both")
+    implied = "epsilon" if arguments.epsilon else "bounded" if arguments.size else "pareto"
+    method: str = arguments.method or implied
     needed = {
         "epsilon": method in _USES_EPSILON,
         "size": method not in (*_USES_EPSILON, "pareto"),
@@ -57,8 +62,9 @@ def _method(arguments: argparse.Namespace) -> str:
         if is_needed != (getattr(arguments, option) is not None):
             verb = "needs" if is_needed else "does not use"
             raise UsageError(f"the {method} method {verb} --{option}")
-    if arguments.kappa is not None and method != "cone":
-        raise UsageError("--kappa goes with --method cone")
+    for option, owner in (("kappa", "cone"), ("seed", "grid")):
+        if getattr(arguments, option) is not None and method != owner:
+            raise UsageError(f"--{option} goes with --method {owner}")
     return method
 
 
@@ -72,4 +78,8 @@ def _archive(method: str, arguments: argparse.Namespace, maximize: Maximize) -> 
     if method in ("adaptive", "implicit-adaptive"):
         implicit = method == "implicit-adaptive"
         return AdaptiveEpsilonArchive(arguments.size, implicit=implicit, maximize=maximize)
+    if method == "grid":
+        return AdaptiveGridArchive(arguments.size, seed=arguments.seed or 0, maximize=maximize)
+    if method == "bounded":
+        return BoundedArchive(arguments.size, maximize=maximize)
     return ParetoArchive(maximize=maximize)

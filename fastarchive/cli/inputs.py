@@ -1,9 +1,10 @@
 """Reads the files of a command as one stream of points, in the columns of the first."""
 
 import argparse
+import contextlib
 import os
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, fields
 
 import numpy as np
 
@@ -47,13 +48,21 @@ class Batch:
         return self.table.error(f"the value {error.problem}", line, self._columns[error.column])
 
 
+def read_options(arguments: argparse.Namespace, for_inputs: bool = True) -> ReadOptions:
+    """What the user has said about the files. A reference front need not share their layout."""
+    if not for_inputs:
+        return ReadOptions(decimal=arguments.decimal, encoding=arguments.encoding)
+    return ReadOptions(
+        **{field.name: getattr(arguments, field.name) for field in fields(ReadOptions)}
+    )
+
+
 class Inputs:
     """The files of a command. The first that is read settles the columns."""
 
-    def __init__(self, arguments: argparse.Namespace, files: Sequence[str] | None = None) -> None:
+    def __init__(self, arguments: argparse.Namespace) -> None:
         self._arguments = arguments
-        self.files = arguments.files if files is None else files
-        if list(self.files).count("-") > 1:
+        if arguments.files.count("-") > 1:
             raise UsageError("standard input (-) can be read only once")
         self._first: Table | None = None
         self._objectives: list[int] = []
@@ -81,12 +90,23 @@ class Inputs:
             parts += [f"{word} {prefix}{', '.join(group)}"] if group else []
         return "; ".join(parts)
 
-    def batches(self, files: Sequence[str] | None = None) -> Iterator[Batch]:
-        """Read every file, or other files in the same columns."""
-        given, files = self._arguments, self.files if files is None else files
-        options = ReadOptions(
-            given.header, given.delimiter, given.decimal, given.encoding, given.sheet
-        )
+    def objectives_in(self, table: Table) -> list[int]:
+        """Where the objectives are in another file, which may hold them alone."""
+        require_columns(table)
+        if table.header and self.first.header:
+            with contextlib.suppress(TableError):
+                return choose_columns(table, self.labels)
+        if table.width == self.first.width and not (table.header and self.first.header):
+            return self._objectives
+        if len(table.numeric) != len(self._objectives):
+            found = counted(len(table.numeric), "numeric column")
+            raise table.error(f"found {found} for the objectives {', '.join(self.labels)}")
+        return table.numeric
+
+    def batches(self) -> Iterator[Batch]:
+        """Read every file."""
+        given, files = self._arguments, self._arguments.files
+        options = read_options(given)
         # Asking for the sizes also finds a missing file before any work is done.
         sizes = [0 if name == "-" else os.path.getsize(name) for name in files]
         total = sum(sizes) if all(sizes) else None

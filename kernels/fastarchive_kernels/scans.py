@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .arrays import Floats
+from .arrays import Floats, Ints
 from .compiling import kernel
 from .words import float_bits
 
@@ -28,3 +28,16 @@ def times_signs(F: Floats, signs: Floats) -> Floats:
         for objective in range(F.shape[1]):
             product[row, objective] = F[row, objective] * signs[objective]
     return product
+
+
+@kernel
+def rows_below(F: Floats, corner: Floats) -> Ints:
+    """The rows that are below a corner in every column."""
+    rows, count = np.empty(F.shape[0], np.int64), 0
+    for row in range(F.shape[0]):
+        below = True
+        for column in range(F.shape[1]):
+            below &= F[row, column] < corner[column]
+        if below:
+            rows[count], count = row, count + 1
+    return rows[:count]

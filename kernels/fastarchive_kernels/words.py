@@ -104,7 +104,7 @@ def as_int(number: Any) -> int:
     Numba's own `int` leaves an unsigned type unsigned, and a constant passed to a kernel as it is
     would compile that kernel again.
     """
-    return int(number)
+    return signed_word(int(number))
 
 
 @primitive(_emit_cast, types.uint64, types.int64)

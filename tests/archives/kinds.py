@@ -26,7 +26,11 @@ EXTREMES = {
     f"{name}+extremes": functools.partial(GRIDS[name], keep_extremes=True)
     for name in ("box", "implicit", "cone", "adaptive", "fitted-once")
 }
-ALL = ORDER_FREE | GRIDS | EXTREMES
+CAPPED = {
+    "paes": functools.partial(fa.AdaptiveGridArchive, 20, seed=3),
+    "bounded": functools.partial(fa.BoundedArchive, 8),
+}
+ALL = ORDER_FREE | GRIDS | EXTREMES | CAPPED
 
 
 def each(kinds):

@@ -13,7 +13,7 @@ import fastarchive as fa
 from fastarchive.archives import base
 
 from .. import samples
-from .kinds import ALL, GRIDS, ORDER_FREE, each, filled
+from .kinds import ALL, CAPPED, GRIDS, ORDER_FREE, each, filled
 
 
 def snapshot(archive):
@@ -33,7 +33,8 @@ def test_extend_equals_repeated_add(rng, new, make, m):
         one_by_one.add(f, x, violation=v)
     for rows in np.split(np.arange(1500), [1, 30, 30, 700, 1300, 1310]):
         kept = in_parts.extend(F[rows], X[rows], violation=violation[rows])
-        assert kept == np.isin(in_parts.ids, rows).sum()
+        counted = in_parts._held_ids() if isinstance(in_parts, fa.BoundedArchive) else in_parts.ids
+        assert kept == np.isin(counted, rows).sum()
     whole = filled(new, F, X, violation=violation)
     assert snapshot(one_by_one) == snapshot(in_parts) == snapshot(whole)
     assert_array_equal(whole.F, F[whole.ids])
@@ -212,7 +213,7 @@ def test_returned_and_given_arrays_are_not_shared(rng, new):
     assert snapshot(archive) == before
 
 
-@each(GRIDS)
+@each(GRIDS | CAPPED)
 def test_grids_refuse_infinity(new):
     archive = filled(new, [[1, 1, 1]])
     with pytest.raises(ValueError, match="row 1, column 0 of F is inf"):
@@ -272,7 +273,7 @@ def test_threads_may_share_an_archive(rng, new):
     assert sorted(archive.X.tolist()) == sorted(filled(new, F).F.tolist())
 
 
-@each(GRIDS)
+@each(GRIDS | CAPPED)
 def test_memory_follows_the_members(rng, new):
     F = samples.improving(rng, 400_000, 2)
     archive = filled(new, F[:10_000], F[:10_000])

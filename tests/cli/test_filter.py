@@ -36,6 +36,8 @@ def test_close_values_both_survive(cli, write):
             lambda: fa.EpsilonArchive([0.1, 0.2, 0.1], implicit=True),
         ),
         ("--method cone --epsilon 0.1 --kappa 0.2", lambda: fa.ConeEpsilonArchive(0.1, kappa=0.2)),
+        ("--size 20", lambda: fa.BoundedArchive(20)),
+        ("--method grid --size 20 --seed 4", lambda: fa.AdaptiveGridArchive(20, seed=4)),
         ("--method adaptive --size 50", lambda: fa.AdaptiveEpsilonArchive(50)),
         (
             "--method implicit-adaptive --size 50",

@@ -110,3 +110,26 @@ def with_extremes(F, ids):
                 extremes[j] = row
     shown = {e for e in extremes if not any(weakly(rows[k], rows[e]) for k in ids)}
     return sorted(shown | {k for k in ids if not any(dominates(rows[e], rows[k]) for e in shown)})
+
+
+def paes_allows(members, f, capacity, divisions):
+    """The sets of members that offering a point to a PAES archive may leave, as lists."""
+
+    def crowds(points, rows):
+        low, extent = np.min(points, axis=0), np.ptp(points, axis=0)
+        shares = (np.array(rows) - low) / np.where(extent > 0, extent, 1)
+        cells = np.minimum(np.floor(shares * divisions), divisions - 1)
+        return (cells[:, None] == cells[: len(points)]).all(axis=2).sum(axis=1)
+
+    if any(weakly(member, f) for member in members):
+        return [members]
+    both = [member for member in members if not weakly(f, member)] + [f]
+    if len(both) <= capacity:
+        return [both]
+    inside = weakly(np.min(members, axis=0), f) and weakly(f, np.max(members, axis=0))
+    if inside and crowds(members, both)[-1] == crowds(members, members).max():
+        return [members]
+    counts = crowds(both, both)
+    counts[[*np.argmin(both, axis=0), -1]] = 0
+    fullest = np.flatnonzero(counts == counts.max()) if counts.any() else [capacity]
+    return [both[:row] + both[row + 1 :] for row in fullest]

@@ -26,9 +26,10 @@ CHANGED, NEW_BOX, REORGANIZE, REFIT = 1, 2, 4, 8
 
 
 class Watch(NamedTuple):
-    """When to ask for a new grid. With no columns and a size of 0, never."""
+    """When to ask for a new grid. With no columns and sizes of 0, never."""
 
-    size: int  # At this many members.
+    fewest: int  # Under this many members.
+    most: int  # At this many.
     limits: Floats  # (3, m): if the front passes below, passes above, or is narrower than these.
 
 
@@ -113,7 +114,8 @@ def _outgrown(store: Store, m: int) -> bool:
             greatest = max(greatest, store.extremes.points[extreme, j])
         if least < limits[0, j] or greatest > limits[1, j] or greatest - least < limits[2, j]:
             return True
-    return bool(0 < store.watch.size <= store.members.state[LIVE])
+    size = store.members.state[LIVE]
+    return bool(size < store.watch.fewest or 0 < store.watch.most <= size)
 
 
 @lean_kernel

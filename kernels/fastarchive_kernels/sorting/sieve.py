@@ -50,7 +50,7 @@ def choose_pivots(F: Floats) -> tuple[Floats, float]:
                     no_better &= lanes_at_least(judges, lanes, F[row, objective])
                     no_worse &= lanes_at_most(judges, lanes, F[row, objective])
                 cover |= (no_better & ~no_worse) << part * LANES
-            covers[candidate, word] = cover
+            covers[candidate, word] = as_int(cover)
     pivots = np.empty((objectives, LANES))
     covered = np.empty(words, np.int64)
     for word in range(words):

@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from ..arrays import Floats, Indices, Ints, SmallInts
-from ..compiling import inlined, kernel
-from ..words import as_int, bit_length, lowest_bit, unsigned, word_bit
+from ..arrays import Floats, Indices, SmallInts
+from ..compiling import kernel
+from ..place_set import empty_set, insert, neighbour, remove
+from ..words import as_int, unsigned
 
-# Six levels of 64 hold 2**36 places, more than any input has rows.
-_MOST_LEVELS = 6
 _BATCH = 16
 
 
@@ -53,44 +52,6 @@ def rank_2d(second: Floats) -> SmallInts:
     return ranks
 
 
-# The staircase is a set of places in a 64-ary tree of bits: level 0 has a bit for each place, and
-# each higher level a bit for each word below that is not zero. `starts` locates the levels.
-
-
-@inlined
-def _insert(words: Ints, starts: Ints, place: int) -> None:
-    for level in range(starts.size):
-        words[starts[level] + (place >> 6)] |= word_bit(place)
-        place >>= 6
-
-
-@inlined
-def _remove(words: Ints, starts: Ints, place: int) -> None:
-    for level in range(starts.size):
-        word = starts[level] + (place >> 6)
-        words[word] &= ~word_bit(place)
-        if words[word]:
-            return
-        place >>= 6
-
-
-@inlined
-def _neighbour(words: Ints, starts: Ints, place: int, above: bool) -> int:
-    """The nearest member on one side of a place that is not itself a member, or -1."""
-    for level in range(starts.size):
-        from_here = -1 << (place & 63)
-        side = from_here ^ word_bit(place) if above else ~from_here
-        word = words[starts[level] + (place >> 6)] & side
-        place >>= 6
-        if word:
-            for below in range(level - 1, -2, -1):
-                place = place * 64 + (lowest_bit(word) if above else bit_length(word) - 1)
-                if below >= 0:
-                    word = words[starts[below] + place]
-            return place
-    return -1
-
-
 @kernel
 def filter_3d(second_places: Indices, third: Floats) -> SmallInts:
     """Kung's sweep, keeping the staircase of the last two objectives in a tree of bits. O(n).
@@ -98,29 +59,19 @@ def filter_3d(second_places: Indices, third: Floats) -> SmallInts:
     Gives 0 for nondominated rows, otherwise 1.
     """
     size = third.size
-    starts = np.empty(_MOST_LEVELS, np.int64)
-    levels, total, width = 0, 0, size
-    while levels == 0 or width > 1:
-        width = (width + 63) >> 6
-        starts[levels] = total
-        total += width
-        levels += 1
-    starts = starts[:levels]
-    words = np.empty(total, np.int64)
-    for word in range(total):
-        words[word] = 0
+    words, starts = empty_set(size)
     heights = np.empty(size)
     ranks = np.empty(size, np.int32)
     for row in range(size):
         place, height = as_int(second_places[row]), third[row]
-        step = _neighbour(words, starts, place, False)
+        step = neighbour(words, starts, place, False)
         ranks[row] = step >= 0 and heights[step] <= height
         if ranks[row]:
             continue
-        step = _neighbour(words, starts, place, True)
+        step = neighbour(words, starts, place, True)
         while step >= 0 and heights[step] >= height:
-            _remove(words, starts, step)
-            step = _neighbour(words, starts, place, True)
-        _insert(words, starts, place)
+            remove(words, starts, step)
+            step = neighbour(words, starts, place, True)
+        insert(words, starts, place)
         heights[place] = height
     return ranks

@@ -1,0 +1,137 @@
+"""`fastarchive score`: prints the indicators of each set in some files."""
+
+import argparse
+import warnings
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from fastarchive_kernels.arrays import Floats
+
+from .. import indicators
+from ..checks import BadValueError, counted, refuse_infinite
+from ..files.cells import as_cell, join_cells
+from ..files.opening import open_table
+from ..files.points import read_whole
+from ..indicators.volume import TooSlowError
+from ..scaling import column_bounds
+from ..sorting import is_nondominated
+from .arguments import UsageError
+from .inputs import Inputs, read_options
+from .outputs import data_output, protect_inputs, report, write_lines
+
+# The default reference point is this share of the range beyond the worst values.
+_REF_MARGIN = 0.1
+
+
+class _Set(NamedTuple):
+    source: str
+    number: int
+    rows: int
+    front: Floats  # Its distinct, feasible, nondominated rows.
+
+
+def run(arguments: argparse.Namespace) -> None:
+    """Run the command."""
+    protect_inputs(arguments.output, [*arguments.files, arguments.front])
+    inputs = Inputs(arguments)
+    with data_output(arguments.output) as output, warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        sets = list(_read_sets(inputs))
+        if not any(len(one.front) for one in sets):
+            raise UsageError("there is no feasible row to score")
+        front = None if arguments.front is None else _read_front(arguments, inputs)
+        ref = _reference_point(arguments.ref, inputs.maximize, [one.front for one in sets], front)
+        scores = [_scores(one, sets, front, ref, inputs.maximize, arguments) for one in sets]
+        names = list(dict.fromkeys(name for score in scores for name in score))
+        rows: list[Sequence[object]] = [
+            names,
+            *([score.get(name) for name in names] for score in scores),
+        ]
+        write_lines(output, (join_cells(map(as_cell, row), b",") for row in rows))
+    notes = [*inputs.notes, *dict.fromkeys(str(warning.message) for warning in caught)]
+    summary = f"scored {counted(len(sets), 'set')} with --ref {','.join(map(repr, ref.tolist()))}"
+    report(arguments, f"{summary}; {inputs.describe_objectives()}", notes)
+
+
+def _read_sets(inputs: Inputs) -> Iterator[_Set]:
+    """Each set is filtered as it is read, so that memory follows the fronts."""
+    current, key = None, (-1, -1)
+    for batch in inputs.batches():
+        try:
+            refuse_infinite(batch.F)
+        except BadValueError as error:
+            raise batch.located(error) from None
+        for rows in np.split(np.arange(len(batch.F)), np.flatnonzero(np.diff(batch.sets)) + 1):
+            if current is None or key != (batch.file, batch.sets[rows[0]]):
+                yield from [current] if current else []
+                number = current.number + 1 if current and key[0] == batch.file else 1
+                key = batch.file, batch.sets[rows[0]]
+                current = _Set(batch.table.source, number, 0, batch.F[:0].copy())
+            feasible = rows if batch.violation is None else rows[batch.violation[rows] == 0]
+            points = np.concatenate([current.front, batch.F[feasible]])
+            best = is_nondominated(points, maximize=inputs.maximize, keep_duplicates=False)
+            current = current._replace(rows=current.rows + len(rows), front=points[best])
+    yield from [current] if current else []
+
+
+def _read_front(arguments: argparse.Namespace, inputs: Inputs) -> Floats:
+    """The reference front: by the objectives' names, or laid out as the inputs, or them alone."""
+    with open_table(arguments.front, read_options(arguments, for_inputs=False)) as table:
+        columns = inputs.objectives_in(table)
+        points = read_whole(table, columns)
+    for row, place in np.argwhere(~np.isfinite(points.F))[:1]:
+        raise table.error("a front's values must be finite", points.lines[row], columns[place])
+    if not len(points.F):
+        raise table.error("the front has no rows")
+    inputs.notes += [f"{table.source}: {note}" for note in points.notes]
+    return points.F
+
+
+def _reference_point(
+    given: list[float] | None, maximize: Sequence[bool], fronts: list[Floats], front: Floats | None
+) -> Floats:
+    if given is not None:
+        if len(given) not in (1, len(maximize)):
+            raise UsageError(f"--ref has {len(given)} values for {len(maximize)} objectives")
+        return np.broadcast_to(given, len(maximize))
+    low, high = column_bounds(np.concatenate(fronts if front is None else [*fronts, front]))
+    margin = _REF_MARGIN * np.where(high > low, high - low, np.maximum(np.abs(high), 1))
+    return np.where(maximize, low - margin, high + margin)
+
+
+def _scores(
+    one: _Set,
+    sets: list[_Set],
+    front: Floats | None,
+    ref: Floats,
+    maximize: Sequence[bool],
+    arguments: argparse.Namespace,
+) -> dict[str, object]:
+    F = one.front
+    scores: dict[str, object] = {"file": one.source, "set": one.number, "rows": one.rows}
+    scores["nondominated"] = len(F)
+    if arguments.samples:
+        estimate = indicators.hypervolume_estimate(
+            F, ref, maximize=maximize, samples=arguments.samples, seed=0
+        )
+        scores["hypervolume"], scores["hypervolume_error"] = estimate
+    else:
+        try:
+            scores["hypervolume"] = indicators.hypervolume(F, ref, maximize=maximize)
+        except TooSlowError as error:
+            raise UsageError(f"{error.problem}; estimate it with --samples 100000") from None
+    if len(F) == 0:
+        return scores
+    scores["spacing"] = indicators.spacing(F)
+    scores["crowding_deviation"] = indicators.crowding_deviation(F)
+    if front is not None:
+        scores["gd"], scores["igd"] = indicators.gd(F, front), indicators.igd(F, front)
+        scores["igd_plus"] = indicators.igd_plus(F, front, maximize=maximize)
+        scores["additive_epsilon"] = indicators.additive_epsilon(F, front, maximize=maximize)
+        scores["spread"] = indicators.spread(F, front)
+    others = [other.front for other in sets if other is not one and len(other.front)]
+    if others and arguments.coverage:
+        scores["coverage"] = indicators.coverage(F, *others, maximize=maximize)
+    return scores

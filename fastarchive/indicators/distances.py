@@ -1,0 +1,80 @@
+"""How far a set is from a reference front. All are in the objectives' own units."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fastarchive_kernels import neighbours
+from fastarchive_kernels.arrays import Floats
+from fastarchive_kernels.neighbours import GREATEST_EXCESS, LEAF, SQUARED, SQUARED_EXCESS
+
+from ..checks import Maximize, as_table, minimized, refuse_infinite
+from ..scaling import safe_unit
+
+# One call to the kernel compares at most this many values, which leaves room for Ctrl-C.
+_VALUES_A_CALL = 2**30
+_LARGEST_LEAF = 1024
+
+
+def as_sets(maximize: Maximize = False, **sets: ArrayLike) -> list[Floats]:
+    """Named sets as minimised tables: finite, not empty, and of one number of objectives."""
+    tables = {name: as_table(points, name) for name, points in sets.items()}
+    for name, table in tables.items():
+        if len(table) == 0:
+            raise ValueError(f"{name} has no points, so there is no distance to measure")
+        refuse_infinite(table, name)
+    require_same_objectives(tables)
+    return [minimized(table, maximize) for table in tables.values()]
+
+
+def require_same_objectives(tables: dict[str, Floats]) -> None:
+    """Refuse sets that differ in their number of objectives. An empty list suits any."""
+    widths = {table.shape[1]: name for name, table in tables.items() if table.shape != (0, 1)}
+    if len(widths) > 1:
+        counts = " and ".join(f"{name} has {width}" for width, name in widths.items())
+        raise ValueError(f"the sets differ in their number of objectives: {counts}")
+
+
+def nearest(points: Floats, queries: Floats | None, metric: int = SQUARED) -> Floats:
+    """Each query's distance to the nearest point; with None, each point's to the nearest other."""
+    own = queries is None
+    queries = points if queries is None else queries
+    unit = safe_unit(points, queries)
+    if unit != 1:
+        points, queries = points / unit, queries / unit
+    # Few queries cannot repay a deep tree.
+    leaf = min(max(LEAF, 2 * len(points) // len(queries)), _LARGEST_LEAF)
+    tree, found = neighbours.point_tree(points, leaf), np.empty(len(queries))
+    step, scratch = max(1, _VALUES_A_CALL // points.size), np.empty(1, np.int64)
+    for start in range(0, len(queries), step):
+        part = slice(start, start + step)
+        own_row = start if own else -1
+        neighbours.nearest_distances(tree, queries[part], metric, own_row, found[part], scratch)
+    return unit * (np.sqrt(found) if metric in (SQUARED, SQUARED_EXCESS) else found)
+
+
+def gd(F: ArrayLike, front: ArrayLike) -> float:
+    """The generational distance, γ: the mean distance from a row of `F` to the nearest of `front`.
+
+    >>> gd([[0, 2], [3, 0]], [[0, 1], [1, 0]])
+    1.5
+    """
+    points, reference = as_sets(F=F, front=front)
+    return float(nearest(reference, points).mean())
+
+
+def igd(F: ArrayLike, front: ArrayLike) -> float:
+    """The inverted generational distance: the mean from a row of `front` to the nearest of `F`."""
+    points, reference = as_sets(F=F, front=front)
+    return float(nearest(points, reference).mean())
+
+
+def igd_plus(F: ArrayLike, front: ArrayLike, *, maximize: Maximize = False) -> float:
+    """IGD counting only the objectives in which `F` is worse, so that it agrees with dominance."""
+    points, reference = as_sets(maximize, F=F, front=front)
+    return float(nearest(points, reference, SQUARED_EXCESS).mean())
+
+
+def additive_epsilon(F: ArrayLike, front: ArrayLike, *, maximize: Maximize = False) -> float:
+    """The least amount by which `F` must improve, in every objective, to cover all of `front`."""
+    points, reference = as_sets(maximize, F=F, front=front)
+    return float(nearest(points, reference, GREATEST_EXCESS).max())

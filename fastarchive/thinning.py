@@ -1,0 +1,167 @@
+"""Cuts a set of points down to an exact size."""
+
+import functools
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fastarchive_kernels.arrays import Floats, Ints
+from fastarchive_kernels.crowding import crowding_distance
+from fastarchive_kernels.thinning.clustering import thin_by_clustering
+from fastarchive_kernels.thinning.crowding import thin_by_crowding
+from fastarchive_kernels.thinning.spea2 import thin_by_neighbours
+from fastarchive_kernels.volume.exclusive import greedy_subset
+
+from .archives.epsilon import ConeEpsilonArchive, EpsilonArchive
+from .checks import Maximize, as_count, as_table, minimized, refuse_infinite, refuse_nan
+from .even import even_subset
+from .scaling import safe_unit, unit_scaled
+from .sorting import pareto_rank
+from .threads import NEVER_STOP, interruptibly
+
+# Its matrix of distances then takes 200 MB.
+MOST_CLUSTERED_ROWS = 5000
+# The limit on rows × size for the methods whose time is about proportional to that.
+_MOST_PAIRS = 10**9
+# The most points that the greedy hypervolume keeps, from this many objectives on.
+_MOST_GREEDY = {4: 5000, 5: 1000, 6: 300, 7: 150, 8: 100, 9: 50, 11: 25, 16: 15}
+_FINEST_DIVISIONS, _BISECTIONS = 2.0**50, 10
+_QUICK_ROWS = 256
+
+
+def _by_crowding(table: Floats, size: int, stop: Ints) -> Ints:
+    return np.argsort(-crowding_distance(table), kind="stable")[:size]
+
+
+def _by_iterated_crowding(table: Floats, size: int, stop: Ints) -> Ints:
+    return np.flatnonzero(thin_by_crowding(table / safe_unit(table), size))
+
+
+def _by_neighbours(table: Floats, size: int, stop: Ints) -> Ints:
+    return np.flatnonzero(thin_by_neighbours(table / safe_unit(table), size, stop))
+
+
+def _by_clustering(table: Floats, size: int, stop: Ints) -> Ints:
+    _require(len(table), MOST_CLUSTERED_ROWS, "clustering", "rows")
+    return np.flatnonzero(thin_by_clustering(table / safe_unit(table), size))
+
+
+def _by_hypervolume(table: Floats, size: int, stop: Ints) -> Ints:
+    rows, m = table.shape
+    limits = [most for least, most in _MOST_GREEDY.items() if m >= least]
+    _require(size, min(limits, default=size), "hypervolume", f"points kept in {m} objectives")
+    most_pairs = _MOST_PAIRS // 10 // 3 ** min(max(m - 3, 0), 7)
+    _require(rows * size, most_pairs, "hypervolume", f"for rows × size in {m} objectives")
+    return np.flatnonzero(greedy_subset(unit_scaled(table), size, np.full(m, 1.1), stop))
+
+
+def _by_grid(cone: bool, table: Floats, size: int, stop: Ints) -> Ints:
+    """Bisect ε for a coarse grid that keeps enough points; `even` settles the remainder."""
+    if cone:
+        _require(len(table) * size, _MOST_PAIRS, "cone", "for rows × size")
+    scaled = unit_scaled(table)
+
+    def members(divisions: float) -> Ints:
+        archive = (ConeEpsilonArchive if cone else EpsilonArchive)(1 / divisions)
+        archive.extend(scaled)
+        return archive.ids
+
+    coarse, fine = 0.5, 1.0
+    while len(kept := members(fine)) < size and not stop[0]:
+        if fine >= _FINEST_DIVISIONS:  # Too few rows are nondominated.
+            return even_subset(table, size, stop, required=kept)
+        coarse, fine = fine, min(fine * (2 if fine < 64 * size else 2**12), _FINEST_DIVISIONS)
+    for _ in range(_BISECTIONS):
+        if len(kept) == size or stop[0]:
+            break
+        middle = (coarse * fine) ** 0.5
+        if len(trial := members(middle)) >= size:
+            fine, kept = middle, trial
+        else:
+            coarse = middle
+    return kept if len(kept) <= size else kept[even_subset(table[kept], size, stop)]
+
+
+def _require(amount: int, limit: int, method: str, what: str) -> None:
+    if amount > limit:
+        raise ValueError(
+            f"the {method} method has a limit of {limit:,} {what}, and this needs {amount:,}; "
+            "use method='even', or thin with it first"
+        )
+
+
+METHODS: dict[str, Callable[[Floats, int, Ints], Ints]] = {
+    "even": even_subset,
+    "crowding": _by_crowding,
+    "crowding-iterative": _by_iterated_crowding,
+    "spea2": _by_neighbours,
+    "clustering": _by_clustering,
+    "hypervolume": _by_hypervolume,
+    "epsilon": functools.partial(_by_grid, False),
+    "cone": functools.partial(_by_grid, True),
+}
+
+
+def thin(F: ArrayLike, size: int, *, method: str = "even", maximize: Maximize = False) -> Ints:
+    """Choose exactly `size` well-spread rows. Dominated rows are not removed first: see `select`.
+
+    Args:
+        F: Objective values, (n, m). They must be finite, but for the "crowding" method.
+        size: How many rows to keep.
+        method: "even" keeps each objective's best and otherwise minimises the mean distance from
+            a row to the nearest kept one, with each objective scaled to its range. The others are
+            the literature's: "crowding", "crowding-iterative", "spea2", "clustering",
+            "hypervolume", "epsilon" and "cone".
+        maximize: One bool, or one per objective. Objectives are minimised by default.
+
+    Returns:
+        The sorted indices of min(size, n) rows.
+
+    >>> thin([[0, 10], [1, 9], [5, 5], [10, 0]], 3)
+    array([0, 2, 3])
+    """
+    table, size = _checked(F, size, method, maximize)
+    return _thinned(table, size, method)
+
+
+def select(
+    F: ArrayLike,
+    size: int,
+    *,
+    method: str = "crowding",
+    maximize: Maximize = False,
+    violation: ArrayLike | None = None,
+) -> Ints:
+    """Choose the `size` best rows: whole fronts while they fit, then the next one thinned.
+
+    The default is NSGA-II's survival. The arguments are those of `thin` and `pareto_rank`.
+
+    Returns:
+        The sorted indices of min(size, n) rows.
+
+    >>> select([[3, 3], [0, 2], [9, 9], [2, 0]], 3)
+    array([0, 1, 3])
+    """
+    table, size = _checked(F, size, method, maximize)
+    ranks = pareto_rank(table, violation=violation)
+    last = np.cumsum(np.bincount(ranks)).searchsorted(size)
+    kept, split = ranks < last, np.flatnonzero(ranks == last)
+    kept[split[_thinned(table[split], size - int(kept.sum()), method)]] = True
+    return np.flatnonzero(kept)
+
+
+def _checked(F: ArrayLike, size: int, method: str, maximize: Maximize) -> tuple[Floats, int]:
+    if method not in METHODS:
+        raise ValueError(f"method must be one of {', '.join(METHODS)}, not {method!r}")
+    table = as_table(F)
+    (refuse_nan if method == "crowding" else refuse_infinite)(table)
+    return minimized(table, maximize), as_count(size, "size", least=0)
+
+
+def _thinned(table: Floats, size: int, method: str) -> Ints:
+    if size == 0 or size >= len(table):
+        return np.arange(min(size, len(table)), dtype=np.int64)
+    work = functools.partial(METHODS[method], table, size)
+    quick = len(table) <= _QUICK_ROWS and method != "hypervolume"
+    return np.sort(work(NEVER_STOP) if quick else interruptibly(work)).astype(np.int64, copy=False)

@@ -1,0 +1,1 @@
+"""Cuts a set of points down to an exact size."""
