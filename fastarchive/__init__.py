@@ -4,7 +4,12 @@ import importlib
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from . import indicators
+    from . import algorithms, indicators, problems
+    from .algorithms.minimizing import minimize
+    from .algorithms.optimizer import Optimizer
+    from .algorithms.results import Result, Snapshot
+    from .archives.restoring import load
+    from .problems.problem import Problem
     from .archives.adaptive import AdaptiveEpsilonArchive
     from .archives.base import Archive
     from .archives.bounded import BoundedArchive
@@ -28,6 +33,14 @@ __all__ = [
     "Points",
     "crowding_distance",
     "indicators",
+    "algorithms",
+    "problems",
+    "minimize",
+    "Optimizer",
+    "Result",
+    "Snapshot",
+    "load",
+    "Problem",
     "is_nondominated",
     "pareto_rank",
     "read_points",
@@ -45,9 +58,15 @@ _MODULE_OF = {
     "ConeEpsilonArchive": ".archives.epsilon",
     "EpsilonArchive": ".archives.epsilon",
     "ParetoArchive": ".archives.pareto",
+    "Optimizer": ".algorithms.optimizer",
     "Points": ".files.points",
+    "Problem": ".problems.problem",
+    "Result": ".algorithms.results",
+    "Snapshot": ".algorithms.results",
     "crowding_distance": ".sorting",
     "is_nondominated": ".sorting",
+    "load": ".archives.restoring",
+    "minimize": ".algorithms.minimizing",
     "pareto_rank": ".sorting",
     "read_points": ".files.points",
     "select": ".thinning",

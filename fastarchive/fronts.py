@@ -15,7 +15,7 @@ from fastarchive_kernels.sorting.distinct import best_rows, distinct_columns, ra
 from fastarchive_kernels.sorting.kd_ranking import into_leaves, points_of, rank_leaves
 from fastarchive_kernels.sorting.pairwise import PAIRWISE_ROWS, filter_pairwise, rank_pairwise
 from fastarchive_kernels.sorting.sieve import choose_pivots, surviving_rows
-from fastarchive_kernels.sorting.small import filter_small, rank_small
+from fastarchive_kernels.sorting.small import filter_small, rank_small, rank_small_constrained
 from fastarchive_kernels.sorting.sweeps import filter_2d, filter_3d, rank_2d
 
 from .checks import refuse_nan
@@ -57,6 +57,8 @@ def front_ranks(table: Floats, workers: int = 1) -> Ints:
 
 def constrained_ranks(table: Floats, violations: Floats, workers: int = 1) -> Ints:
     """The fronts of each level of violation, numbered on from those of the level before."""
+    if len(table) <= SET_SIZE:
+        return rank_small_constrained(table, violations)
     if not violations.any():
         return front_ranks(table, workers)
     order, starts_level = lexicographic_order(violations.reshape(-1, 1))

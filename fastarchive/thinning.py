@@ -122,7 +122,7 @@ def thin(F: ArrayLike, size: int, *, method: str = "even", maximize: Maximize = 
     array([0, 2, 3])
     """
     table, size = _checked(F, size, method, maximize)
-    return _thinned(table, size, method)
+    return thinned(table, size, method)
 
 
 def select(
@@ -147,7 +147,7 @@ def select(
     ranks = pareto_rank(table, violation=violation)
     last = np.cumsum(np.bincount(ranks)).searchsorted(size)
     kept, split = ranks < last, np.flatnonzero(ranks == last)
-    kept[split[_thinned(table[split], size - int(kept.sum()), method)]] = True
+    kept[split[thinned(table[split], size - int(kept.sum()), method)]] = True
     return np.flatnonzero(kept)
 
 
@@ -159,7 +159,8 @@ def _checked(F: ArrayLike, size: int, method: str, maximize: Maximize) -> tuple[
     return minimized(table, maximize), as_count(size, "size", least=0)
 
 
-def _thinned(table: Floats, size: int, method: str) -> Ints:
+def thinned(table: Floats, size: int, method: str) -> Ints:
+    """`thin` for a checked, minimised table."""
     if size == 0 or size >= len(table):
         return np.arange(min(size, len(table)), dtype=np.int64)
     work = functools.partial(METHODS[method], table, size)

@@ -1,5 +1,6 @@
 """What every archive shares: checking, constraints, designs, ids, merging and copying."""
 
+import os
 import struct
 import threading
 from abc import ABC, abstractmethod
@@ -27,6 +28,8 @@ from .designs import DesignLog, as_designs, single_design
 # Plain values by name: numbers, None and arrays. The names are part of the saved format.
 State: TypeAlias = dict[str, Any]
 SameArchive = TypeVar("SameArchive", bound="Archive")
+
+FORMAT_VERSION = 1
 
 _PLAIN_NUMBERS = (float, int, np.float64)
 # A long stream is taken in parts of at least this many rows, which bounds temporary memory.
@@ -226,17 +229,32 @@ class Archive(ABC):
                 status += ", infeasible"
             return f"<{type(self).__name__}({settings}): {status}>"
 
-    # Copying.
+    # Copying and saving.
 
     def copy(self: SameArchive) -> SameArchive:
         """An independent archive that goes on exactly as this one would."""
         return self._from_state(self._state())
 
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the archive to one .npz file, whole or not at all. `fastarchive.load` reads it.
+
+        Designs must be numbers or text, not Python objects.
+        """
+        from ..files.saved import write_state
+
+        state = self._state()
+        if "designs" in state and state["designs"].dtype.hasobject:
+            raise TypeError(
+                "the designs are Python objects, which cannot be saved without pickle; "
+                "give arrays of numbers or text as designs, or pickle the archive"
+            )
+        write_state(path, "archive", FORMAT_VERSION, {"kind": self._KIND} | state)
+
     def __copy__(self: SameArchive) -> SameArchive:
         return self.copy()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        from .restoring import FORMAT_VERSION, restore  # That module imports every subclass.
+        from .restoring import restore  # That module imports every subclass.
 
         return restore, (FORMAT_VERSION, self._KIND, self._state())
 

@@ -25,7 +25,6 @@ from fastarchive_kernels.compiling import without_dispatch
 from ..fronts import nondominated_mask, sieve
 
 NO_WATCH = Watch(0, 0, np.empty((3, 0)))
-NO_LOG = Evictions(0, np.empty((0, 0)), np.zeros(1, np.int64))
 # Filtering a batch together with all the members pays from this many rows for each member...
 _BATCH_SHARE = 0.25
 # ...and this many in all.
@@ -52,6 +51,16 @@ def no_extremes(objectives: int, tracked: bool) -> Extremes:
     """The extremes before any point."""
     count = objectives if tracked else 0
     return Extremes(np.full((count, objectives), np.inf), np.full(count, EMPTY, np.int64))
+
+
+def eviction_log(before: int, room: int, objectives: int) -> Evictions:
+    """An empty log for up to `room` members whose ids are under `before`."""
+    return Evictions(
+        before, np.empty((room, objectives)), np.empty(room, np.int64), np.zeros(1, np.int64)
+    )
+
+
+NO_LOG = eviction_log(0, 0, 0)
 
 
 @functools.cache
@@ -139,9 +148,7 @@ class Keeper:
 
     def _offer_each(self, table: Floats, ids: Ints) -> int | None:
         room = len(self) if self._batch_start else 0
-        log = Evictions(
-            self._batch_start, np.empty((room, self._objectives)), np.zeros(1, np.int64)
-        )
+        log = eviction_log(self._batch_start, room, self._objectives)
         done = outcome = 0
         while done < len(table) and not outcome & REFIT:
             rows = slice(done, done + _ROWS_A_CALL)

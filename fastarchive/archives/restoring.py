@@ -3,14 +3,16 @@
 Pickles name `restore` by this module's path, so neither may move.
 """
 
+import os
+
+from ..files.saved import read_state
 from .adaptive import AdaptiveEpsilonArchive
-from .base import Archive, State
+from .base import FORMAT_VERSION, Archive, State
 from .bounded import BoundedArchive
 from .epsilon import ConeEpsilonArchive, EpsilonArchive
 from .paes import AdaptiveGridArchive
 from .pareto import ParetoArchive
 
-FORMAT_VERSION = 1
 _CLASSES: tuple[type[Archive], ...] = (
     ParetoArchive,
     EpsilonArchive,
@@ -19,6 +21,15 @@ _CLASSES: tuple[type[Archive], ...] = (
     AdaptiveGridArchive,
     BoundedArchive,
 )
+
+
+def load(path: str | os.PathLike[str]) -> Archive:
+    """Read an archive that `save` wrote. It goes on exactly as the saved one would.
+
+    Nothing is unpickled. A damaged or foreign file, or a newer format, is a `ValueError`.
+    """
+    version, state = read_state(path, "archive", FORMAT_VERSION)
+    return restore(version, state["kind"], state)
 
 
 def restore(version: int, kind: str, state: State) -> Archive:

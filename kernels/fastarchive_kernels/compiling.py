@@ -26,6 +26,11 @@ def lean_kernel(function: Function) -> Function:
     return _entry_point(function, _nrt=False)
 
 
+def passed_kernel(function: Function) -> Function:
+    """Compile a lean kernel that other kernels take as an argument, and call by its address."""
+    return _entry_point(function, _nrt=False, no_cfunc_wrapper=False)
+
+
 def helper(function: Function) -> Function:
     """Compile a part of a kernel. It may not allocate, and from Python it runs uncompiled."""
     return cast(Function, register_jitable(_nrt=False, **_OPTIONS)(function))
@@ -63,15 +68,17 @@ def primitive(
 def without_dispatch(entry: Function, *example: Any) -> Function:
     """A kernel's machine code for arguments typed exactly as the example's. Nothing checks them.
 
-    Numba takes microseconds to work out the type of a named tuple, on every call.
+    Numba takes microseconds to work out the type of a named tuple, on every call. A Numba type may
+    stand in the example for a value.
     """
     if numba.config.DISABLE_JIT:
         return entry
-    return cast(Function, cast(Any, entry).compile(tuple(map(numba.typeof, example))))
+    kinds = [item if isinstance(item, numba.types.Type) else numba.typeof(item) for item in example]
+    return cast(Function, cast(Any, entry).compile(tuple(kinds)))
 
 
 def _entry_point(function: Function, **options: bool) -> Function:
-    compile_with = functools.partial(numba.njit, function, nogil=True, **_OPTIONS, **options)
+    compile_with = functools.partial(numba.njit, function, nogil=True, **_OPTIONS | options)
     folder = cache_folder()
     if folder is None or numba.config.DISABLE_JIT:
         return cast(Function, compile_with())

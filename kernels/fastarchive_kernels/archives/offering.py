@@ -43,10 +43,11 @@ class Store(NamedTuple):
 
 
 class Evictions(NamedTuple):
-    """Collects the objectives of evicted members that arrived before `before`."""
+    """Collects the evicted members that arrived before `before`."""
 
     before: int
     points: Floats
+    ids: Ints
     size: Ints
 
 
@@ -95,6 +96,7 @@ def _admit(rule: Rule, index: Index, m: int, record: Floats, log: Evictions) -> 
             if index.ids[slot] < log.before:
                 for j in range(m):
                     log.points[log.size[0], j] = loser[j]
+                log.ids[log.size[0]] = index.ids[slot]
                 log.size[0] += 1
             if same_box(rule, m, record, loser):
                 target = slot

@@ -61,6 +61,31 @@ def rank_small(F: Floats) -> Ints:
 
 
 @kernel
+def rank_small_constrained(F: Floats, violations: Floats) -> Ints:
+    """The fronts of each level of violation, numbered on from those of the level before."""
+    size, m = F.shape
+    space, ranks = sort_space(size), np.empty(size, np.int64)
+    for row in range(size):
+        space.keys[row] = violations[row]
+    sort_span(space, as_int(0), size)
+    level, start, first_rank = np.empty((size, m)), 0, 0
+    while start < size:
+        count = 0
+        while start + count < size and space.keys[start + count] == space.keys[start]:
+            for objective in range(m):
+                level[count, objective] = F[space.order[start + count], objective]
+            count += 1
+        ranks[space.order[start]] = last_rank = first_rank
+        if count > 1:
+            within = rank_small(level[:count])
+            for position in range(count):
+                ranks[space.order[start + position]] = first_rank + within[position]
+                last_rank = max(last_rank, first_rank + within[position])
+        start, first_rank = start + count, last_rank + 1
+    return ranks
+
+
+@kernel
 def filter_small(F: Floats, keep_duplicates: bool) -> Bools:
     """Mark the nondominated rows.
 

@@ -1,0 +1,44 @@
+"""Writes and reads the checkpoint of a run, with the designs that were out for evaluation."""
+
+import json
+import os
+
+from ..archives.base import State
+from ..files.saved import read_state, write_state
+from .run import Run
+
+FORMAT_VERSION = 1
+
+
+def save_checkpoint(path: str | os.PathLike[str], run: Run, pending: State | None) -> None:
+    """Replace the file, whole or not at all."""
+    state = {"identity": run.identity(), "run": run.state(), "pending": pending}
+    write_state(path, "checkpoint", FORMAT_VERSION, state)
+
+
+def resume(path: str | os.PathLike[str], run: Run) -> State | None:
+    """Bring a new run to the state in a file, and return what was pending."""
+    state = read_state(path, "checkpoint", FORMAT_VERSION)[1]
+    for part, wanted in json.loads(json.dumps(run.identity())).items():
+        saved = state["identity"][part]
+        if wanted == saved or (part == "seed" and wanted is None):
+            continue
+        if isinstance(wanted, dict):
+            # A setting that is newer than the file is not a difference.
+            keys = [key for key in saved if wanted.get(key) != saved[key]]
+            if not keys:
+                continue
+            part += f" ({keys[0]})"
+        raise ValueError(
+            f"{os.fspath(path)} is the checkpoint of a run with a different {part}; "
+            "give another path, or delete it to start afresh"
+        )
+    spent = state["run"]["evaluated"] + (len(state["pending"]["X"]) if state["pending"] else 0)
+    if spent > run.budget:
+        raise ValueError(
+            f"{os.fspath(path)} is already at {spent:,} evaluations, "
+            f"past max_evaluations of {run.budget:,}"
+        )
+    run.restore(state["run"])
+    pending: State | None = state["pending"]
+    return pending

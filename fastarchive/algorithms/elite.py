@@ -1,0 +1,121 @@
+"""An algorithm's archive: feeds it through the kernels, and does what they ask in between."""
+
+import functools
+from collections.abc import Callable
+
+import numpy as np
+
+from fastarchive_kernels.archives.crowded_grid import CrowdedGrid
+from fastarchive_kernels.archives.offering import REFIT, REORGANIZE, Store
+from fastarchive_kernels.arrays import Floats, Ints
+from fastarchive_kernels.compiling import without_dispatch
+from fastarchive_kernels.evolution.population import Population
+from fastarchive_kernels.evolution.shelf import (
+    LESS_VIOLATED,
+    LOG_FULL,
+    LOGGED,
+    OFFERED,
+    Shelf,
+    shelve_rows,
+)
+
+from ..archives.base import Archive, State
+from ..archives.keeper import Keeper, eviction_log, no_extremes, pareto_rule
+from ..archives.paes import AdaptiveGridArchive
+from ..archives.ruled import RuledArchive
+
+_SPARE_DESIGNS = 512
+_NO_GRID = CrowdedGrid(
+    np.empty((0, 0)), *np.empty((3, 0), np.int64), np.empty((0, 0)), 0, np.empty(0, np.int64)
+)
+
+
+@functools.cache
+def _no_store() -> Store:
+    return Keeper(pareto_rule(), no_extremes(1, tracked=False)).store
+
+
+class Elite:
+    """An archive and its designs. All points are minimised."""
+
+    def __init__(self, archive: Archive, variables: int, objectives: int) -> None:
+        archive._fix_objectives(objectives)
+        # No violation equals it, so that the first is met as a lesser one and failures never are.
+        archive._violation = np.finfo(np.float64).max
+        self._archive = archive
+        self._shelve_anew(np.empty(0, np.int64), np.empty((0, variables)))
+
+    @functools.cached_property
+    def _shelve_rows(self) -> Callable[[Shelf, Population, int], tuple[int, int]]:
+        X = self.shelf.designs
+        return without_dispatch(shelve_rows, self.shelf, Population(X, X, X[0]), 0)
+
+    def offer(self, batch: Population) -> None:
+        """Offer rows in order."""
+        row = 0
+        while row < len(batch.V):
+            row, outcome = self._shelve_rows(self.shelf, batch, row)
+            self.attend(outcome, batch, row)
+
+    def attend(self, outcome: int, batch: Population, row: int) -> None:
+        """Do what an offer has asked for. `row` is the next to be offered."""
+        archive = self._archive
+        if outcome == LESS_VIOLATED:
+            self._sync()._meet_violation(float(batch.V[row]))
+        elif outcome & REFIT and isinstance(archive, RuledArchive):
+            archive._refit()
+        elif outcome & REORGANIZE and isinstance(archive, RuledArchive):
+            archive._keeper.reorganize()
+            self.shelf: Shelf = self.shelf._replace(store=archive._keeper.store)
+        if outcome & (LESS_VIOLATED | REFIT | LOG_FULL):
+            held = self._sync()._held_ids()
+            self._shelve_anew(held, self._designs(held))
+
+    def members(self) -> Population:
+        """The points that the archive reports."""
+        return self._population(*self._sync()._members())
+
+    def candidates(self) -> Population:
+        """All the points behind a ruled archive's report."""
+        assert isinstance(self._archive, RuledArchive)
+        return self._population(*RuledArchive._members(self._archive))
+
+    def state(self) -> State:
+        """All that `restore` needs."""
+        archive = self._sync()
+        return {"archive": archive._state(), "designs": self._designs(archive._held_ids())}
+
+    def restore(self, state: State) -> None:
+        """Go on from a state."""
+        self._archive = self._archive._from_state(state["archive"])
+        self._shelve_anew(self._archive._held_ids(), state["designs"])
+
+    def _population(self, F: Floats, ids: Ints) -> Population:
+        return Population(self._designs(ids), F, np.full(len(ids), self.shelf.violation))
+
+    def _sync(self) -> Archive:
+        self._archive._n_seen = int(self.shelf.counts[OFFERED])
+        return self._archive
+
+    def _designs(self, ids: Ints) -> Floats:
+        return self.shelf.designs[self.shelf.ids[: self.shelf.counts[LOGGED]].searchsorted(ids)]
+
+    def _shelve_anew(self, ids: Ints, designs: Floats) -> None:
+        archive, room = self._archive, 2 * len(ids) + _SPARE_DESIGNS
+        if isinstance(archive, RuledArchive):
+            store, grid, members = archive._keeper.store, _NO_GRID, archive._keeper.members()[1]
+        else:
+            assert isinstance(archive, AdaptiveGridArchive)
+            store, grid, members = _no_store(), archive._grid, ids
+        log = np.empty((room, designs.shape[1]))
+        log[: len(ids)] = designs
+        self.shelf = Shelf(
+            store,
+            grid,
+            float(archive._violation),
+            np.resize(ids, room),
+            log,
+            np.resize(ids.searchsorted(members), room).astype(np.int64),
+            eviction_log(2**62, room, len(archive._signs)),
+            np.array([archive.n_seen, len(ids), len(members)], np.int64),
+        )

@@ -1,0 +1,187 @@
+"""The built-in problems: their names, sizes and bounds."""
+
+import functools
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fastarchive_kernels.arrays import Floats
+from fastarchive_kernels.compiling import without_dispatch
+from fastarchive_kernels.problems import engineering, shapes
+from fastarchive_kernels.problems.dtlz import constrained_dtlz, dtlz
+from fastarchive_kernels.problems.evaluating import OBJECTIVE, Objective, evaluate_rows
+from fastarchive_kernels.problems.wfg import wfg
+from fastarchive_kernels.problems.zdt import zdt
+
+from ..checks import as_count, as_number, counted
+from .problem import Problem
+from .reference import reference_front
+
+_MOST_OBJECTIVES, _MOST_VARIABLES, _MOST_FRONT_POINTS = 100, 10**5, 10**6
+
+
+class _Definition(NamedTuple):
+    function: Objective
+    variant: float
+    bounds: list[tuple[float, float]]
+    objectives: int
+    constraints: int = 0
+    integers: tuple[int, ...] = ()
+    positions: int = 0
+
+
+_UNIT = (0.0, 1.0)
+_SHAFTS = [(7.3, 8.3), (7.3, 8.3), (2.9, 3.9), (5.0, 5.5)]
+_FIXED = {
+    "deb24": _Definition(shapes.deb24, 0, [_UNIT] * 2, 2),
+    "deb52": _Definition(shapes.deb52, 0, [_UNIT] * 2, 2),
+    "poloni": _Definition(shapes.poloni, 0, [(-math.pi, math.pi)] * 2, 2),
+    "convex50": _Definition(shapes.convex, 0.5, [_UNIT] * 2, 3, 1),
+    "convex60": _Definition(shapes.convex, 0.6, [_UNIT] * 2, 3, 1),
+    "speed-reducer": _Definition(
+        engineering.speed_reducer, 0, [(2.6, 3.6), (0.7, 0.8), (17, 28), *_SHAFTS], 2, 11, (2,)
+    ),
+    "welded-beam": _Definition(
+        engineering.welded_beam, 0, [(0.125, 5), (0.1, 10), (0.1, 10), (0.125, 5)], 2, 4
+    ),
+}
+
+
+def _zdt(variant: int, objectives: int | None, variables: int | None) -> _Definition:
+    count = as_count(variables or (30 if variant <= 3 else 10), "n_variables", least=2)
+    return _Definition(
+        zdt, variant, [_UNIT] + [(-5, 5) if variant == 4 else _UNIT] * (count - 1), 2
+    )
+
+
+def _dtlz(variant: int, objectives: int | None, variables: int | None) -> _Definition:
+    m = as_count(objectives or 3, "n_objectives", least=3 if variant == 8 else 2)
+    usual = 10 * m if variant >= 8 else m - 1 + {1: 5, 7: 20}.get(variant, 10)
+    bounds = [_UNIT] * as_count(variables or usual, "n_variables", least=m)
+    if variant >= 8:
+        return _Definition(constrained_dtlz, variant, bounds, m, m if variant == 8 else m - 1)
+    return _Definition(dtlz, variant, bounds, m)
+
+
+def _wfg(variant: int, objectives: int | None, variables: int | None) -> _Definition:
+    m = as_count(objectives or 3, "n_objectives", least=2)
+    positions = max(4, 2 * (m - 1))
+    count = as_count(variables or positions + 20, "n_variables", least=positions + 1)
+    if variant == 2 and (count - positions) % 2:
+        raise ValueError(f"wfg2 pairs its variables, so n_variables must be even, not {count}")
+    bounds = [(0.0, 2.0 * (k + 1)) for k in range(count)]
+    return _Definition(wfg, variant, bounds, m, positions=positions)
+
+
+_SCALABLE: dict[str, Callable[[int | None, int | None], _Definition]] = {
+    f"{family.__name__[1:]}{variant}": functools.partial(family, variant)
+    for family, variants in ((_zdt, (1, 2, 3, 4, 6)), (_dtlz, range(1, 10)), (_wfg, (2, 4)))
+    for variant in variants
+}
+
+
+@functools.cache
+def _evaluate_rows() -> Callable[[Objective, Floats, Floats, Floats, Floats], None]:
+    vector, table = np.empty(0), np.empty((0, 0))
+    return without_dispatch(evaluate_rows, OBJECTIVE, vector, table, table, vector)
+
+
+class BuiltinProblem(Problem):
+    """A compiled test problem with a known front. `get` makes one."""
+
+    def __init__(self, name: str, definition: _Definition, penalty: float) -> None:
+        self._name, self._definition, self._penalty = name, definition, penalty
+        self._settings = np.array([definition.variant, definition.positions, penalty], np.float64)
+        super().__init__(
+            None,
+            definition.bounds,
+            vectorized=True,
+            n_constraints=0 if penalty else definition.constraints,
+            integers=definition.integers,
+        )
+
+    @property
+    def name(self) -> str:
+        """The name that `get` takes."""
+        return self._name
+
+    @property
+    def n_objectives(self) -> int:
+        """The number of objectives."""
+        return self._definition.objectives
+
+    def pareto_front(self, n: int = 1000) -> Floats:
+        """About n points spread over the true front.
+
+        Poloni and the engineering problems have no formula, and are searched to about 1e-4 of the
+        front's range. DTLZ5 and DTLZ6 give their curve, which from four objectives on is only a
+        part of the front.
+        """
+        count = as_count(n, "n", most=_MOST_FRONT_POINTS)
+        return _front(self._name, self.n_objectives, count).copy()
+
+    def __repr__(self) -> str:
+        sizes = counted(self.n_variables, "variable"), counted(self.n_objectives, "objective")
+        return f"<Problem {self._name}: {', '.join(sizes)}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        sizes = {"n_objectives": self.n_objectives, "n_variables": self.n_variables}
+        return functools.partial(get, penalty=self._penalty or None, **sizes), (self._name,)
+
+    def _evaluate(self, X: Floats) -> tuple[Floats, Floats]:
+        F, violation = np.empty((len(X), self.n_objectives)), np.empty(len(X))
+        _evaluate_rows()(self._definition.function, self._settings, X, F, violation)
+        return F, violation
+
+    def _compiled(self) -> tuple[Objective, Floats]:
+        return self._definition.function, self._settings
+
+    def _identity(self) -> dict[str, Any]:
+        return super()._identity() | {"name": [self._name, self.n_objectives, self._penalty]}
+
+
+@functools.lru_cache(maxsize=32)
+def _front(name: str, objectives: int, count: int) -> Floats:
+    return reference_front(name, get(name, n_objectives=objectives), objectives, count)
+
+
+def names() -> list[str]:
+    """The names that `get` takes."""
+    return [*_SCALABLE, *_FIXED]
+
+
+def get(
+    name: str,
+    *,
+    n_objectives: int | None = None,
+    n_variables: int | None = None,
+    penalty: float | None = None,
+) -> BuiltinProblem:
+    """A built-in problem, by default of the papers' size.
+
+    Args:
+        name: One of `names()`.
+        n_objectives: For DTLZ and WFG, which default to three.
+        n_variables: For ZDT, DTLZ and WFG.
+        penalty: Add this multiple of the violation to every objective, and report no violation.
+    """
+    key = name.lower().replace("_", "-") if isinstance(name, str) else name
+    if key not in names():
+        raise ValueError(f"unknown problem {name!r}; the built-in ones are {', '.join(names())}")
+    if n_objectives is not None:
+        as_count(n_objectives, "n_objectives", most=_MOST_OBJECTIVES)
+    if n_variables is not None:
+        as_count(n_variables, "n_variables", most=_MOST_VARIABLES)
+    definition = _FIXED[key] if key in _FIXED else _SCALABLE[key](n_objectives, n_variables)
+    for given, fixed, noun in (
+        (n_objectives, definition.objectives, "objective"),
+        (n_variables, len(definition.bounds), "variable"),
+    ):
+        if given not in (None, fixed):
+            raise ValueError(f"{key} has {counted(fixed, noun)}, and cannot have {given}")
+    weight = 0.0 if penalty is None else as_number(penalty, "penalty")
+    if penalty is not None and not 0 < weight < math.inf:
+        raise ValueError(f"penalty is {penalty}, but must be above 0 and finite")
+    return BuiltinProblem(key, definition, weight)

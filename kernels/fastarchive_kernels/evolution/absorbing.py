@@ -1,0 +1,124 @@
+"""How a steady-state algorithm takes in children, and the loop that runs one in compiled code."""
+
+import numpy as np
+
+from ..archives.crowded_grid import SIZE, cell_of, lay_grid
+from ..archives.offering import CHANGED
+from ..arrays import Floats, Ints
+from ..bitsets import SET_SIZE
+from ..compiling import helper, inlined, kernel
+from ..problems.evaluating import Objective, evaluate_rows, standardize
+from ..random import below, uniform
+from ..sorting.small import rank_small_constrained
+from ..words import as_int
+from .population import Population, best_by_merit, crowding_by_front, dominance, gather, put
+from .proposing import DEMO, EPSILON_MOEA, EVALUATED, FILLED, PAES, SWEPT, Steady, propose
+from .shelf import LESS_VIOLATED, NEEDS_CALLER, Shelf, shelve
+
+# Beside the shelf's outcomes: a sweep has ended with too many rows to rank here.
+UNRANKED = 64
+
+
+@inlined
+def _replace_any(steady: Steady, batch: Population, row: int) -> None:
+    """ε-MOEA: replace a random member that the child dominates; if there is none, any, or none."""
+    population, beaten, losses = steady.population, 0, 0
+    for member in range(steady.size):
+        outcome = dominance(batch, row, population, member)
+        steady.rows[beaten] = member
+        beaten, losses = beaten + as_int(outcome > 0), losses + as_int(outcome < 0)
+    if beaten:
+        put(batch, row, population, steady.rows[below(steady.random, beaten)])
+    elif not losses:
+        put(batch, row, population, below(steady.random, steady.size))
+
+
+@helper
+def _less_crowded(shelf: Shelf, child: Floats, parent: Floats) -> bool:
+    """PAES's test, for a child that has just been archived. Other archives have no crowds."""
+    grid, balance = shelf.grid, 0
+    if grid.ids.size == 0:
+        return True
+    lay_grid(grid, grid.state[SIZE])
+    own, other = cell_of(grid, child), cell_of(grid, parent)
+    for member in range(grid.state[SIZE]):
+        balance += as_int(grid.cells[member] == own) - as_int(grid.cells[member] == other)
+    return balance < 0
+
+
+@kernel
+def cut(steady: Steady, ranks: Ints) -> None:
+    """End a sweep: keep the best fronts, and of the last the least crowded in DEMO, else any."""
+    if steady.kind == DEMO:
+        merit = crowding_by_front(steady.population.F[: ranks.size], ranks, steady.size)
+    else:
+        merit = np.empty(ranks.size)
+        for row in range(ranks.size):
+            merit[row] = uniform(steady.random)
+    gather(steady.population, merit, best_by_merit(ranks, merit, steady.size))
+    steady.counts[FILLED], steady.counts[SWEPT] = steady.size, 0
+
+
+@helper
+def _take_in(steady: Steady, shelf: Shelf, batch: Population, row: int, target: int) -> int:
+    population, counts = steady.population, steady.counts
+    outcome = 0 if steady.kind == DEMO else shelve(shelf, batch, row)
+    if outcome == LESS_VIOLATED:
+        return outcome
+    counts[EVALUATED] += 1
+    verdict = dominance(batch, row, population, target)
+    if steady.kind == EPSILON_MOEA:
+        _replace_any(steady, batch, row)
+    elif verdict > 0:
+        put(batch, row, population, target)
+    elif verdict == 0 and steady.kind != PAES:
+        put(batch, row, population, counts[FILLED])
+        counts[FILLED] += 1
+    elif verdict == 0 and outcome & CHANGED and _less_crowded(shelf, batch.F[row], population.F[0]):
+        put(batch, row, population, target)
+    counts[SWEPT] += as_int(steady.kind >= DEMO)
+    return outcome
+
+
+@kernel
+def absorb(
+    steady: Steady, shelf: Shelf, batch: Population, targets: Ints, start: int
+) -> tuple[int, int]:
+    """Take in rows until one needs the caller. Returns the row to go on from, and the outcome."""
+    population = steady.population
+    for row in range(start, batch.V.size):
+        outcome = _take_in(steady, shelf, batch, row, targets[row])
+        if steady.counts[SWEPT] == steady.size:
+            filled = steady.counts[FILLED]
+            if filled <= SET_SIZE:
+                cut(steady, rank_small_constrained(population.F[:filled], population.V[:filled]))
+            else:
+                outcome |= UNRANKED
+        if outcome & (NEEDS_CALLER | UNRANKED):
+            return row + as_int(outcome != LESS_VIOLATED), outcome
+    return batch.V.size, 0
+
+
+@kernel
+def run_batches(
+    steady: Steady,
+    shelf: Shelf,
+    function: Objective,
+    settings: Floats,
+    signs: Floats,
+    batch: Population,
+    targets: Ints,
+    batches: int,
+) -> tuple[int, int, int, int]:
+    """Propose, evaluate and absorb until `batches` are done or the caller is needed.
+
+    Returns the batches evaluated, the failures among them, and what `absorb` last returned.
+    """
+    done = failures = row = outcome = 0
+    while done < batches and not outcome:
+        propose(steady, shelf, batch.X, targets)
+        evaluate_rows(function, settings, batch.X, batch.F, batch.V)
+        failures += standardize(batch.F, batch.V, signs)
+        row, outcome = absorb(steady, shelf, batch, targets, as_int(0))
+        done += 1
+    return done, failures, row, outcome

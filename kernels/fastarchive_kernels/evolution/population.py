@@ -1,0 +1,162 @@
+"""A population with room for children behind it, and the selections that all algorithms share."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..archives.grids import normalized
+from ..arrays import Bools, Floats, Ints
+from ..compiling import helper, inlined, kernel, lean_kernel
+from ..crowding import crowding_distance
+from ..ordering import sort_space, sort_span
+from ..random import below, next_word
+from ..words import as_int, unsigned
+from .genetic import Genetic, copy_row, mate
+from .space import Space
+
+
+class Population(NamedTuple):
+    """Designs, their objectives and their violations, a row each."""
+
+    X: Floats
+    F: Floats
+    V: Floats
+
+
+@inlined
+def dominance(one: Population, row: int, other: Population, other_row: int) -> int:
+    """1 if a row dominates another, -1 if it is dominated, else 0. The violation decides first."""
+    first, second = unsigned(row), unsigned(other_row)
+    if one.V[first] != other.V[second]:
+        return 1 if one.V[first] < other.V[second] else -1
+    better = worse = False
+    for j in range(one.F.shape[1]):
+        better |= one.F[first, j] < other.F[second, j]
+        worse |= one.F[first, j] > other.F[second, j]
+    return as_int(better) - as_int(worse)
+
+
+@inlined
+def put(source: Population, row: int, target: Population, place: int) -> None:
+    """Copy a row."""
+    copy_row(source.X[row], target.X[place])
+    copy_row(source.F[row], target.F[place])
+    target.V[place] = source.V[row]
+
+
+@lean_kernel
+def gather(population: Population, merit: Floats, kept: Bools) -> None:
+    """Move the kept rows to the top, with their merits, by filling the gaps from the bottom."""
+    source = kept.size - 1
+    for gap in range(kept.size):
+        while source > gap and not kept[source]:
+            source -= 1
+        if source <= gap:
+            return
+        if not kept[gap]:
+            put(population, source, population, gap)
+            merit[gap], source = merit[source], source - 1
+
+
+@kernel
+def scaled_by_front(F: Floats, front: Bools) -> Floats:
+    """F with the range of the marked rows at 0 to 1; where they have none, that of all rows."""
+    scaled = np.empty(F.shape)
+    for j in range(F.shape[1]):
+        low, high, highest = np.inf, -np.inf, -np.inf
+        for row in range(F.shape[0]):
+            highest = max(highest, F[row, j])
+            if front[row]:
+                low, high = min(low, F[row, j]), max(high, F[row, j])
+        extent = high - low if high > low else highest - low if highest > low else 1.0
+        for row in range(F.shape[0]):
+            scaled[row, j] = normalized(F[row, j], low, extent)
+    return scaled
+
+
+@kernel
+def split_front(ranks: Ints, size: int) -> tuple[Bools, Ints, int]:
+    """The rows of the fronts that fit in `size` whole, the next front's rows, and the room left."""
+    counts, kept = np.empty(ranks.size + 1, np.int64), np.empty(ranks.size, np.bool_)
+    for rank in range(counts.size):
+        counts[rank] = 0
+    for rank in ranks:
+        counts[rank] += 1
+    last, room = 0, size
+    while last < ranks.size and counts[last] < room:
+        last, room = last + 1, room - counts[last]
+    split, filled = np.empty(counts[last] + 1, np.int64), 0
+    for row in range(ranks.size):
+        kept[row], split[filled] = ranks[row] < last, row
+        filled += as_int(ranks[row] == last)
+    return kept, split[:filled], min(room, filled)
+
+
+@kernel
+def best_by_merit(ranks: Ints, merit: Floats, size: int) -> Bools:
+    """Mark whole fronts while they fit, then the rows of most merit in the next."""
+    kept, split, room = split_front(ranks, size)
+    space = sort_space(split.size)
+    for position in range(split.size):
+        space.keys[position] = -merit[split[position]]
+    sort_span(space, as_int(0), split.size)
+    for position in range(room):
+        kept[split[space.order[position]]] = True
+    return kept
+
+
+@kernel
+def crowding_by_front(F: Floats, ranks: Ints, size: int) -> Floats:
+    """Each row's crowding distance within its front; 0 after the fronts that hold `size` rows."""
+    space, front, merit = sort_space(ranks.size), np.empty(F.shape), np.empty(ranks.size)
+    for row in range(ranks.size):
+        space.keys[row], merit[row] = ranks[row], 0.0
+    sort_span(space, as_int(0), ranks.size)
+    start = 0
+    while start < min(size, ranks.size):
+        count = 0
+        while start + count < ranks.size and space.keys[start + count] == space.keys[start]:
+            copy_row(F[space.order[start + count]], front[count])
+            count += 1
+        distances = crowding_distance(front[:count])
+        for position in range(count):
+            merit[space.order[start + position]] = distances[position]
+        start += count
+    return merit
+
+
+@inlined
+def winner(population: Population, merit: Floats, first: int, second: int, random: Ints) -> int:
+    """A binary tournament: by dominance, then by merit if there is any, then by chance."""
+    outcome = dominance(population, first, population, second)
+    if outcome == 0 and merit.size:
+        outcome = as_int(merit[first] > merit[second]) - as_int(merit[first] < merit[second])
+    return first if outcome > 0 or (outcome == 0 and next_word(random) < 0) else second
+
+
+@helper
+def _dealt(deck: Ints, turn: int, random: Ints) -> int:
+    """The next card of a deck that is shuffled as it is dealt, so that all get equal turns."""
+    place = turn % deck.size
+    other = place + below(random, deck.size - place)
+    deck[place], deck[other] = deck[other], deck[place]
+    return as_int(deck[place])
+
+
+@kernel
+def breed(
+    population: Population, merit: Floats, space: Space, genetic: Genetic, random: Ints, count: int
+) -> Floats:
+    """Children of tournament winners among the first `merit.size` rows."""
+    children = np.empty((count + 1, population.X.shape[1]))
+    deck, parents = np.empty(merit.size, np.int64), np.empty(2, np.int64)
+    for row in range(deck.size):
+        deck[row] = row
+    for child in range(0, count, 2):
+        for side in range(2):
+            turn = 2 * (child + side)
+            first, second = _dealt(deck, turn, random), _dealt(deck, turn + 1, random)
+            parents[side] = winner(population, merit, first, second, random)
+        one, other = population.X[parents[0]], population.X[parents[1]]
+        mate(space, genetic, random, one, other, children[child : child + 2])
+    return children[:count]

@@ -1,0 +1,104 @@
+"""Any archive, with its designs, as compiled algorithms feed it and draw parents from it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..archives.crowded_grid import SIZE, CrowdedGrid, offer_crowded
+from ..archives.index import LIVE
+from ..archives.offering import CHANGED, REFIT, REORGANIZE, Evictions, Store, offer_rows
+from ..arrays import Floats, Ints
+from ..compiling import helper, inlined, lean_kernel
+from ..words import as_int
+from .genetic import copy_row
+from .population import Population
+
+# Beside an offer's outcomes: the log of designs is full, or the row is less violated than the
+# members, and was not offered, as the archive must first be emptied.
+LOG_FULL, LESS_VIOLATED = 16, 32
+NEEDS_CALLER = REORGANIZE | REFIT | LOG_FULL | LESS_VIOLATED
+# The places in `counts`.
+OFFERED, LOGGED, PARENTS = range(3)
+
+
+class Shelf(NamedTuple):
+    """One of `store` and `grid` is the archive: the grid, if it has any rows."""
+
+    store: Store
+    grid: CrowdedGrid
+    violation: float
+    ids: Ints  # Of the logged designs, rising.
+    designs: Floats
+    parents: Ints  # The members' rows in that log, rising, so that no index's order matters.
+    evicted: Evictions
+    counts: Ints
+
+
+@inlined
+def _drop_parent(shelf: Shelf, member: int) -> None:
+    count, place = shelf.counts[PARENTS] - 1, 0
+    span = count + 1
+    while span > 1:
+        half = span >> 1
+        place += half * as_int(shelf.ids[shelf.parents[place + half]] <= member)
+        span -= half
+    later = shelf.parents[place : count + 1]
+    for position in range(later.size - 1):
+        later[position] = later[position + 1]
+    shelf.counts[PARENTS] = count
+
+
+@inlined
+def _offer_to_store(shelf: Shelf, f: Floats, place: int) -> int:
+    members, before = shelf.store.members, shelf.counts[PARENTS]
+    shelf.evicted.size[0] = 0
+    outcome = offer_rows(shelf.store, f, shelf.ids[place:], shelf.evicted, np.inf)[1]
+    for entry in range(shelf.evicted.size[0]):
+        _drop_parent(shelf, shelf.evicted.ids[entry])
+    # A new extreme changes the archive too, but is no parent unless it is also a member.
+    if members.state[LIVE] > before - shelf.evicted.size[0]:
+        shelf.parents[shelf.counts[PARENTS]] = place
+        shelf.counts[PARENTS] += 1
+    return outcome
+
+
+@inlined
+def _offer_to_grid(shelf: Shelf, f: Floats, place: int) -> int:
+    grid, parents = shelf.grid, shelf.parents
+    if not offer_crowded(grid, f, shelf.ids[place]):
+        return 0
+    parents[shelf.counts[PARENTS]], source = place, 0
+    for member in range(grid.state[SIZE]):
+        while shelf.ids[parents[source]] != grid.ids[member]:
+            source += 1
+        parents[member] = parents[source]
+    shelf.counts[PARENTS] = grid.state[SIZE]
+    return CHANGED
+
+
+@helper
+def shelve(shelf: Shelf, batch: Population, row: int) -> int:
+    """Offer a row, and return the outcome."""
+    if batch.V[row] != shelf.violation:
+        return LESS_VIOLATED if batch.V[row] < shelf.violation else 0
+    place = as_int(shelf.counts[LOGGED])
+    shelf.ids[place] = shelf.counts[OFFERED]
+    shelf.counts[OFFERED] += 1
+    if shelf.grid.ids.size:
+        outcome = _offer_to_grid(shelf, batch.F[row], place)
+    else:
+        outcome = _offer_to_store(shelf, batch.F[row : row + 1], place)
+    if outcome & CHANGED:
+        copy_row(batch.X[row], shelf.designs[place])
+        shelf.counts[LOGGED] += 1
+    return outcome | (LOG_FULL if shelf.counts[LOGGED] == shelf.ids.size else 0)
+
+
+@lean_kernel
+def shelve_rows(shelf: Shelf, batch: Population, start: int) -> tuple[int, int]:
+    """Offer rows until one needs the caller. Returns the row to go on from, and the outcome."""
+    for row in range(start, batch.V.size):
+        outcome = shelve(shelf, batch, row)
+        if outcome & NEEDS_CALLER:
+            return row + as_int(outcome != LESS_VIOLATED), outcome
+    return batch.V.size, 0

@@ -1,0 +1,58 @@
+"""The box of designs, and the ways back into it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints
+from ..compiling import inlined, lean_kernel
+from ..random import uniform
+
+REDRAW, CLIP, MIDPOINT = range(3)
+
+
+class Space(NamedTuple):
+    """An integer variable reaches just under a half beyond its ends, and is rounded at the last."""
+
+    lower: Floats
+    upper: Floats
+    is_integer: Bools
+    has_integers: bool
+
+
+@inlined
+def clipped(space: Space, k: int, value: float) -> float:
+    """A value of variable k, within its bounds."""
+    return float(min(max(value, space.lower[k]), space.upper[k]))
+
+
+@inlined
+def drawn(space: Space, k: int, random: Ints) -> float:
+    """A uniform value of variable k."""
+    return clipped(space, k, space.lower[k] + uniform(random) * (space.upper[k] - space.lower[k]))
+
+
+@inlined
+def repaired(space: Space, k: int, value: float, parent: float, how: int, random: Ints) -> float:
+    """A value as it is if within bounds; else redrawn, at the bound, or halfway to the parent's."""
+    inside = clipped(space, k, value)
+    if inside == value or how == CLIP:
+        return inside
+    return drawn(space, k, random) if how == REDRAW else (inside + parent) / 2
+
+
+@inlined
+def round_integers(space: Space, x: Floats) -> None:
+    """Make the integer variables whole."""
+    for k in range(x.size if space.has_integers else 0):
+        if space.is_integer[k]:
+            x[k] = np.rint(x[k]) + 0.0
+
+
+@lean_kernel
+def sample(space: Space, random: Ints, X: Floats) -> None:
+    """Fill in uniform designs."""
+    for row in range(X.shape[0]):
+        for k in range(X.shape[1]):
+            X[row, k] = drawn(space, k, random)
+        round_integers(space, X[row])

@@ -1,0 +1,1 @@
+"""Test problems. Each function fills `f` from `x`, and returns the violation."""
