@@ -4,7 +4,10 @@ import importlib
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from . import algorithms, indicators, problems
+    from . import algorithms, indicators, integrations, kernels, plots, problems
+    from .comparing.comparison import Comparison, compare
+    from .comparing.scoring import Score
+    from .comparing.statistics import Anova, blocked_anova
     from .algorithms.minimizing import minimize
     from .algorithms.optimizer import Optimizer
     from .algorithms.results import Result, Snapshot
@@ -32,7 +35,7 @@ __all__ = [
     "ParetoArchive",
     "Points",
     "crowding_distance",
-    "indicators",
+    "indicators", "kernels", "integrations", "plots", "Comparison", "compare", "Score", "Anova", "blocked_anova",
     "algorithms",
     "problems",
     "minimize",
@@ -53,8 +56,10 @@ __all__ = [
 _MODULE_OF = {
     "AdaptiveEpsilonArchive": ".archives.adaptive",
     "AdaptiveGridArchive": ".archives.paes",
+    "Anova": ".comparing.statistics",
     "Archive": ".archives.base",
     "BoundedArchive": ".archives.bounded",
+    "Comparison": ".comparing.comparison",
     "ConeEpsilonArchive": ".archives.epsilon",
     "EpsilonArchive": ".archives.epsilon",
     "ParetoArchive": ".archives.pareto",
@@ -62,7 +67,10 @@ _MODULE_OF = {
     "Points": ".files.points",
     "Problem": ".problems.problem",
     "Result": ".algorithms.results",
+    "Score": ".comparing.scoring",
     "Snapshot": ".algorithms.results",
+    "blocked_anova": ".comparing.statistics",
+    "compare": ".comparing.comparison",
     "crowding_distance": ".sorting",
     "is_nondominated": ".sorting",
     "load": ".archives.restoring",

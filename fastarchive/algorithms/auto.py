@@ -11,9 +11,8 @@ from ..archives.bounded import BoundedArchive
 from ..even import even_subset
 from ..fronts import constrained_ranks
 from ..problems.problem import Problem
-from .elite import Elite
 from .generational import Generational
-from .search import best_of, rows_of
+from .search import best_of, joined, rows_of
 from .settings import Auto
 
 P = np.array([0.2, 5, 0.5, 0.2, 0.3, 0.6, 0.4, 0.5, 4, 1.0, 0.5, 0.5, 0.2])
@@ -41,11 +40,8 @@ class AutoSearch(Generational):
     def generation(self) -> int:
         return 100
 
-    def prepare(self, objectives: int) -> None:
-        self._elite = Elite(BoundedArchive(self._capacity), self._variables, objectives)
-
     def _found(self, start: Population) -> None:
-        self._elite.offer(start)
+        self._reserve = [start]
         super()._found(start)
 
     def _breed(self, count: int) -> tuple[Floats, Ints]:
@@ -59,7 +55,7 @@ class AutoSearch(Generational):
         )
 
     def _append(self, children: Population, tags: Ints) -> None:
-        self._elite.offer(children)
+        self._reserve.append(children)
         first = self._filled - len(self._merit)
         self._operators[first : first + len(tags)] = tags
         self._told += len(tags)
@@ -86,7 +82,12 @@ class AutoSearch(Generational):
     def _front(self, final: bool) -> Population:
         if not final:
             return best_of(rows_of(self._pool, slice(len(self._merit))))
-        c = self._elite.candidates()
-        if Q["final"] == "even":
-            return self._elite.members()
-        return c
+        c = best_of(joined(self._reserve))
+        self.c = c
+        n = len(c.V)
+        def sde(c, size):
+            if len(c.V) <= size: return c
+            return rows_of(c, np.flatnonzero(least_missed(scaled_by_front(c.F, c.V == c.V), np.zeros(len(c.V), np.int64), size)[0]))
+        if Q["final"] != "even":
+            c = sde(c, Q["final"])
+        return rows_of(c, even_subset(c.F, self._capacity)) if len(c.V) > self._capacity else c

@@ -1,4 +1,4 @@
-"""An algorithm's archive: feeds it through the kernels, and does what they ask in between."""
+"""An algorithm's archive: lays it out for the kernels, and does what they ask for."""
 
 import functools
 from collections.abc import Callable
@@ -16,7 +16,6 @@ from fastarchive_kernels.evolution.shelf import (
     LOGGED,
     OFFERED,
     Shelf,
-    shelve_rows,
 )
 
 from ..archives.base import Archive, State
@@ -25,8 +24,9 @@ from ..archives.paes import AdaptiveGridArchive
 from ..archives.ruled import RuledArchive
 
 _SPARE_DESIGNS = 512
+_NO_INTS = np.empty(0, np.int64)
 _NO_GRID = CrowdedGrid(
-    np.empty((0, 0)), *np.empty((3, 0), np.int64), np.empty((0, 0)), 0, np.empty(0, np.int64)
+    np.empty((0, 0)), _NO_INTS, _NO_INTS, _NO_INTS, np.empty((0, 0)), 0, _NO_INTS
 )
 
 
@@ -45,18 +45,6 @@ class Elite:
         self._archive = archive
         self._shelve_anew(np.empty(0, np.int64), np.empty((0, variables)))
 
-    @functools.cached_property
-    def _shelve_rows(self) -> Callable[[Shelf, Population, int], tuple[int, int]]:
-        X = self.shelf.designs
-        return without_dispatch(shelve_rows, self.shelf, Population(X, X, X[0]), 0)
-
-    def offer(self, batch: Population) -> None:
-        """Offer rows in order."""
-        row = 0
-        while row < len(batch.V):
-            row, outcome = self._shelve_rows(self.shelf, batch, row)
-            self.attend(outcome, batch, row)
-
     def attend(self, outcome: int, batch: Population, row: int) -> None:
         """Do what an offer has asked for. `row` is the next to be offered."""
         archive = self._archive
@@ -73,12 +61,8 @@ class Elite:
 
     def members(self) -> Population:
         """The points that the archive reports."""
-        return self._population(*self._sync()._members())
-
-    def candidates(self) -> Population:
-        """All the points behind a ruled archive's report."""
-        assert isinstance(self._archive, RuledArchive)
-        return self._population(*RuledArchive._members(self._archive))
+        F, ids = self._sync()._members()
+        return Population(self._designs(ids), F, np.full(len(ids), self.shelf.violation))
 
     def state(self) -> State:
         """All that `restore` needs."""
@@ -89,9 +73,6 @@ class Elite:
         """Go on from a state."""
         self._archive = self._archive._from_state(state["archive"])
         self._shelve_anew(self._archive._held_ids(), state["designs"])
-
-    def _population(self, F: Floats, ids: Ints) -> Population:
-        return Population(self._designs(ids), F, np.full(len(ids), self.shelf.violation))
 
     def _sync(self) -> Archive:
         self._archive._n_seen = int(self.shelf.counts[OFFERED])

@@ -4,7 +4,7 @@ import concurrent.futures
 import itertools
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, TypeAlias, TypeVar, cast
 
 import numpy as np
 
@@ -22,16 +22,21 @@ _PARTS = 16
 _POLL_SECONDS = 0.1
 
 
+def as_executor(executor: Any) -> Executor | None:
+    """An executor as it is, or that of a Dask client."""
+    if hasattr(executor, "get_executor"):
+        executor = executor.get_executor(pure=False)  # Else equal designs would share one call.
+    if executor is not None and not hasattr(executor, "submit"):
+        raise TypeError(f"executor must be a concurrent.futures executor, not {executor!r}")
+    return cast(Executor | None, executor)
+
+
 class Evaluator:
     """Calls a problem's function. An exception from it fails the designs of that call."""
 
     def __init__(self, problem: Problem, executor: Any, interrupts: Interrupts) -> None:
-        if hasattr(executor, "get_executor"):  # A Dask client.
-            executor = executor.get_executor()
-        if executor is not None and not hasattr(executor, "submit"):
-            raise TypeError(f"executor must be a concurrent.futures executor, not {executor!r}")
         self._problem, self._interrupts = problem, interrupts
-        self._executor: Executor | None = executor
+        self._executor = as_executor(executor)
         self.first_error: BaseException | None = None
 
     def fill(self, flight: Flight, go_on: Callable[[], bool]) -> bool:

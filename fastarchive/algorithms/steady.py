@@ -113,9 +113,8 @@ class SteadySearch(Search):
         )
 
     def _found(self, start: Population) -> None:
-        if self._kind != proposing.DEMO:
-            self._elite.offer(start)
         self._use(start, np.array([0, 0, 0, self._told], np.int64))
+        self._take_in(start, np.full(len(start.V), absorbing.NO_TARGET, np.int64))
         ranks = constrained_ranks(start.F, start.V)
         # From an orthogonal array the paper takes the nondominated rows, and any of the others.
         orthogonal = getattr(self._settings, "start", None) == "orthogonal"

@@ -41,6 +41,15 @@ def inlined(function: Function) -> Function:
     return cast(Function, register_jitable(_nrt=False, forceinline=True, **_OPTIONS)(function))
 
 
+def merged(function: Function) -> Function:
+    """Paste a helper into its one caller before compiling.
+
+    Every compiled level optimises all the code below it again, so a thin step above a large kernel
+    would otherwise cost as many seconds as that kernel.
+    """
+    return cast(Function, register_jitable(inline="always", **_OPTIONS)(function))
+
+
 def primitive(
     emit: Callable[..., Any], returns: Any, *takes: Any
 ) -> Callable[[Function], Function]:

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..archives.crowded_grid import SIZE, cell_of, lay_grid
+from ..archives.crowded_grid import SIZE, CrowdedGrid, cell_of, lay_grid
 from ..archives.offering import CHANGED
 from ..arrays import Floats, Ints
 from ..bitsets import SET_SIZE
-from ..compiling import helper, inlined, kernel
+from ..compiling import helper, inlined, kernel, merged
 from ..problems.evaluating import Objective, evaluate_rows, standardize
 from ..random import below, uniform
 from ..sorting.small import rank_small_constrained
@@ -17,6 +17,8 @@ from .shelf import LESS_VIOLATED, NEEDS_CALLER, Shelf, shelve
 
 # Beside the shelf's outcomes: a sweep has ended with too many rows to rank here.
 UNRANKED = 64
+# The target of a row that goes to the archive alone.
+NO_TARGET = -1
 
 
 @inlined
@@ -34,9 +36,9 @@ def _replace_any(steady: Steady, batch: Population, row: int) -> None:
 
 
 @helper
-def _less_crowded(shelf: Shelf, child: Floats, parent: Floats) -> bool:
+def _less_crowded(grid: CrowdedGrid, child: Floats, parent: Floats) -> bool:
     """PAES's test, for a child that has just been archived. Other archives have no crowds."""
-    grid, balance = shelf.grid, 0
+    balance = 0
     if grid.ids.size == 0:
         return True
     lay_grid(grid, grid.state[SIZE])
@@ -59,11 +61,11 @@ def cut(steady: Steady, ranks: Ints) -> None:
     steady.counts[FILLED], steady.counts[SWEPT] = steady.size, 0
 
 
-@helper
+@merged
 def _take_in(steady: Steady, shelf: Shelf, batch: Population, row: int, target: int) -> int:
     population, counts = steady.population, steady.counts
     outcome = 0 if steady.kind == DEMO else shelve(shelf, batch, row)
-    if outcome == LESS_VIOLATED:
+    if outcome == LESS_VIOLATED or target == NO_TARGET:
         return outcome
     counts[EVALUATED] += 1
     verdict = dominance(batch, row, population, target)
@@ -74,7 +76,7 @@ def _take_in(steady: Steady, shelf: Shelf, batch: Population, row: int, target: 
     elif verdict == 0 and steady.kind != PAES:
         put(batch, row, population, counts[FILLED])
         counts[FILLED] += 1
-    elif verdict == 0 and outcome & CHANGED and _less_crowded(shelf, batch.F[row], population.F[0]):
+    elif verdict == 0 and outcome & CHANGED and _less_crowded(shelf.grid, batch.F[row], population.F[0]):
         put(batch, row, population, target)
     counts[SWEPT] += as_int(steady.kind >= DEMO)
     return outcome

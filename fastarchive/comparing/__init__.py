@@ -1,0 +1,1 @@
+"""Compares algorithms over problems and seeds."""

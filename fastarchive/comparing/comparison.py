@@ -1,0 +1,198 @@
+"""`compare`, and what it returns."""
+
+import dataclasses
+import os
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fastarchive_kernels.arrays import Floats
+
+from .. import problems as builtin
+from ..algorithms import settings
+from ..algorithms.settings import Algorithm
+from ..checks import as_count
+from ..files.atomic import replacing
+from ..files.cells import as_cell, join_cells
+from ..indicators.distances import as_sets
+from ..problems.problem import Problem
+from ..progress import progress_bar
+from .jobs import Job, outcomes_of
+from .scoring import Score, scores_of
+from .statistics import Anova, blocked_anova, mean_interval
+
+Item = TypeVar("Item")
+
+_METRICS = tuple(field.name for field in dataclasses.fields(Score))[3:]
+_SUMMARISED = {
+    "gd": "γ",
+    "spread": "Δ",
+    "hypervolume": "Hypervolume",
+    "coverage": "CS",
+    "count": "Points",
+    "seconds": "Seconds",
+}
+_RANKED = {"spread": "Δ", "gd": "γ", "relative_hypervolume": "Hypervolume", "coverage": "CS"}
+_LARGER_IS_BETTER = ("hypervolume", "relative_hypervolume", "coverage", "count")
+
+
+@dataclass(frozen=True, repr=False)
+class Comparison:
+    """The `Score` of every run, by problem, then algorithm, then seed."""
+
+    scores: tuple[Score, ...]
+
+    def values(self, metric: str) -> dict[str, dict[str, Floats]]:
+        """A field of `Score` for each seed, by problem and algorithm, as `plots.box_plot` takes."""
+        if metric not in _METRICS:
+            raise ValueError(f"metric must be one of {', '.join(_METRICS)}, not {metric!r}")
+        lists: dict[str, dict[str, list[float]]] = {}
+        for score in self.scores:
+            by_algorithm = lists.setdefault(score.problem, {})
+            by_algorithm.setdefault(score.algorithm, []).append(getattr(score, metric))
+        return {
+            problem: {algorithm: np.array(values, float) for algorithm, values in row.items()}
+            for problem, row in lists.items()
+        }
+
+    def anova(self, metric: str, *, confidence: float = 0.99) -> Anova:
+        """Test the algorithms with the problems as blocks. Rank 1 is the best.
+
+        γ and Δ are first divided by their largest value on each problem, so that problems weigh
+        alike. A run with no value counts as the problem's worst.
+        """
+        sign = -1 if metric in _LARGER_IS_BETTER else 1
+        blocks = []
+        for row in self.values(metric).values():
+            block = sign * np.concatenate(list(row.values()))
+            known = np.isfinite(block)
+            block[~known] = block[known].max() if known.any() else 0.0
+            blocks.append(block / (block.max() or 1) if metric in ("gd", "spread") else block)
+        algorithms, problems = zip(*((s.algorithm, s.problem) for s in self.scores), strict=True)
+        found = blocked_anova(np.concatenate(blocks), algorithms, problems, confidence=confidence)
+        return dataclasses.replace(found, means={k: sign * v for k, v in found.means.items()})
+
+    def summary(self) -> str:
+        """Markdown: the means with 95% bootstrap intervals, and the ranks if they can be tested."""
+        columns = [self.values(metric) for metric in _SUMMARISED]
+        rows = [
+            [problem, algorithm, *(_interval(column[problem][algorithm]) for column in columns)]
+            for problem, row in columns[0].items()
+            for algorithm in row
+        ]
+        table = _markdown(["Problem", "Algorithm", *_SUMMARISED.values()], rows)
+        algorithms = len({score.algorithm for score in self.scores})
+        return f"{table}\n\n{self.rank_table()}" if 1 < algorithms < len(self.scores) else table
+
+    def rank_table(self) -> str:
+        """Markdown: each algorithm's mean and rank by `anova` in Δ, γ, hypervolume and CS."""
+        found = [self.anova(metric) for metric in _RANKED]
+        averages = {name: float(np.mean([a.ranks[name] for a in found])) for name in found[0].ranks}
+        rows = [
+            [str(name), *(f"{a.means[name]:.3f} ({a.ranks[name]:g})" for a in found), f"{mean:.2f}"]
+            for name, mean in sorted(averages.items(), key=lambda item: item[1])
+        ]
+        rows.append(["F (p)", *(f"{a.f:.3g} ({a.p:.1g})" for a in found), ""])
+        rows.append(["Least difference, 99%", *(f"{a.least_difference:.3f}" for a in found), ""])
+        return _markdown(["Algorithm", *_RANKED.values(), "Mean rank"], rows)
+
+    def to_csv(self, path: str | os.PathLike[str]) -> None:
+        """Write a row for each run, whole or not at all."""
+        with replacing(path) as stream:
+            stream.writelines(line + b"\n" for line in self._lines())
+
+    def _lines(self) -> Iterator[bytes]:
+        header = [field.name for field in dataclasses.fields(Score)]
+        for row in (header, *map(dataclasses.astuple, self.scores)):
+            yield join_cells(map(as_cell, row), b",")
+
+    def __repr__(self) -> str:
+        return f"<Comparison of {len(self.scores):,} runs>"
+
+
+def _interval(values: Floats) -> str:
+    return "{:.4g} [{:.4g}, {:.4g}]".format(*mean_interval(values))
+
+
+def _markdown(header: list[str], rows: list[list[str]]) -> str:
+    def line(cells: list[str]) -> str:
+        plain = (re.sub(r"[\\|*_`<]", r"\\\g<0>", " ".join(cell.split())) for cell in cells)
+        return f"| {' | '.join(plain)} |"
+
+    return "\n".join(map(line, [header, ["---"] * len(header), *rows]))
+
+
+def compare(
+    problems: Sequence[str | Problem] | Mapping[str, str | Problem],
+    algorithms: Sequence[str | Algorithm]
+    | Mapping[str, str | Algorithm | Callable[[str], str | Algorithm]],
+    seeds: int | Iterable[int],
+    *,
+    max_evaluations: int | Mapping[str, int],
+    fronts: Mapping[str, ArrayLike] | None = None,
+    executor: Any = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    progress: bool | None = None,
+) -> Comparison:
+    """Run every algorithm on every problem with every seed, and score the runs.
+
+    Args:
+        problems: Names or problems, in a list or by label.
+        algorithms: Names or settings, in a list or by label. By label, a function may give the
+            settings for each problem's label.
+        seeds: The seeds, or how many from 0.
+        max_evaluations: Each run's budget, or one for each problem's label.
+        fronts: Reference fronts by the problems' labels. By default a built-in problem has its
+            own, and any other the best points of all its runs.
+        executor: A `concurrent.futures` executor or a Dask client, which takes whole runs.
+        checkpoint: A folder that keeps each finished run, so that it is not run again. It cannot
+            see a change inside your function: empty it after one.
+        progress: Whether to show a bar. By default, if standard error is a terminal.
+
+    >>> compare(["zdt1"], ["nsga2", "demo"], 3, max_evaluations=2000)
+    <Comparison of 6 runs>
+    """
+    numbers = seeds if isinstance(seeds, Iterable) else range(as_count(seeds, "seeds"))
+    numbers = list(_by_label([as_count(s, "a seed", least=0) for s in numbers], "seeds").values())
+    choices: dict[str, Any] = _by_label(algorithms, "algorithms")
+    groups = []
+    for label, given in _by_label(problems, "problems").items():
+        problem = given if isinstance(given, Problem) else builtin.get(given)
+        budget = max_evaluations.get(label) if isinstance(max_evaluations, Mapping) else max_evaluations
+        budget = as_count(budget, f"max_evaluations for {label}")  # type: ignore[arg-type]
+        chosen = {name: settings.get(c(label) if callable(c) else c) for name, c in choices.items()}
+        groups.append([Job(label, n, s, problem, a, budget) for n, a in chosen.items() for s in numbers])
+    known = {group[0].problem_label: group[0].problem for group in groups}
+    references = {}
+    for label, front in (fronts or {}).items():
+        if label not in known:
+            raise ValueError(f"fronts has the label {label!r}, which no problem has")
+        references[label] = as_sets(known[label].maximize, front=front)[0]
+    jobs = [job for group in groups for job in group]
+    with progress_bar(len(jobs), " runs", progress) as advance:
+        outcomes = iter(outcomes_of(jobs, executor, checkpoint, advance))
+    scored = (
+        scores_of([(job, next(outcomes)) for job in group], references.get(label))
+        for label, group in zip(known, groups, strict=True)
+    )
+    return Comparison(tuple(score for scores in scored for score in scores))
+
+
+def _by_label(items: Sequence[Item] | Mapping[str, Item], what: str) -> dict[str, Item]:
+    if isinstance(items, str | Problem | Algorithm):
+        raise TypeError(f"{what} must be a list or a dict, such as [{items!r}]")
+    pairs = items.items() if isinstance(items, Mapping) else [(_label(item), item) for item in items]
+    labelled = {str(label): item for label, item in pairs}
+    if not 0 < len(labelled) == len(items):
+        raise ValueError(f"{what} must hold at least one, and none twice; a dict can label them")
+    return labelled
+
+
+def _label(item: object) -> str:
+    if isinstance(item, Problem):
+        return str(getattr(item, "name", None) or getattr(item.function, "__name__", "problem"))
+    return type(item).__name__ if isinstance(item, Algorithm) else str(item)

@@ -1,0 +1,85 @@
+"""The indicators of the runs on one problem."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from fastarchive_kernels.arrays import Floats
+
+from .. import indicators
+from ..problems.builtin import BuiltinProblem
+from ..sorting import is_nondominated
+from .jobs import Job, Outcome
+
+_FRONT_POINTS = 10_000
+# The reference point is this share of the front's range beyond its worst values.
+_MARGIN = 0.1
+# Beyond this many objectives the hypervolume is estimated.
+_MOST_EXACT = 6
+
+
+@dataclass(frozen=True)
+class Score:
+    """One run's indicators, in the objectives' units. With no feasible point, γ and Δ are NaN.
+
+    Attributes:
+        gd: The convergence γ.
+        spread: The diversity Δ.
+        hypervolume: Up to a point a tenth of the reference front's range beyond that front.
+        relative_hypervolume: The same as a share of the reference front's.
+        coverage: CS: the share of the other algorithms' points, at this seed, that it covers.
+        count: The number of feasible points.
+    """
+
+    problem: str
+    algorithm: str
+    seed: int
+    gd: float
+    spread: float
+    hypervolume: float
+    relative_hypervolume: float
+    coverage: float
+    count: int
+    seconds: float
+
+
+def scores_of(runs: list[tuple[Job, Outcome]], front: Floats | None) -> list[Score]:
+    """Score against a front: the given one, the problem's own, or the best of all the runs."""
+    problem = runs[0][0].problem
+    if front is None and isinstance(problem, BuiltinProblem):
+        front = problem.pareto_front(_FRONT_POINTS)
+    elif front is None:
+        front = np.concatenate([outcome.F for _, outcome in runs])
+        front = front[is_nondominated(front, keep_duplicates=False)]
+    ref = np.ones(front.shape[1])
+    if len(front):
+        extent = np.ptp(front, axis=0)
+        ref = front.max(axis=0) + _MARGIN * np.where(extent > 0, extent, 1 + np.abs(front[0]))
+    # A dense front in many objectives is too much for the exact volume.
+    whole = _volume(front, ref, exact=front.shape[1] <= 4) or math.nan
+    scores = []
+    for job, outcome in runs:
+        F, volume = outcome.F, _volume(outcome.F, ref, exact=len(ref) <= _MOST_EXACT)
+        rivals = [r.F for j, r in runs if j.seed == job.seed and j is not job and len(r.F)]
+        scores.append(
+            Score(
+                job.problem_label,
+                job.algorithm_label,
+                job.seed,
+                indicators.gd(F, front) if len(F) else math.nan,
+                indicators.spread(F, front) if len(F) else math.nan,
+                volume,
+                volume / whole,
+                indicators.coverage(F, *rivals) if rivals else math.nan,
+                len(F),
+                outcome.seconds,
+            )
+        )
+    return scores
+
+
+def _volume(F: Floats, ref: Floats, exact: bool) -> float:
+    if not (ref > F).all(axis=1).any():
+        return 0.0
+    return indicators.hypervolume(F, ref) if exact else indicators.hypervolume_estimate(F, ref, seed=0)[0]

@@ -1,0 +1,1 @@
+"""The kernels that `fastarchive.kernels` shows to users. Their signatures may not change."""

@@ -1,0 +1,52 @@
+"""Small problems, and what every test of a run shares."""
+
+import numpy as np
+import pytest
+
+import fastarchive as fa
+
+each_algorithm = pytest.mark.parametrize("algorithm", fa.algorithms.names())
+each_family = pytest.mark.parametrize("algorithm", ["auto", "nsga2", "eps-moea", "pa-odemo", "paes"])
+BOUNDS = [(0, 1), (-1, 1), (-1, 1), (0, 9)]
+
+
+def bowl(x):
+    """Plain arithmetic, so that Python and Numba round alike. The front is f₂ = 1 - f₁."""
+    g = (x[1] - 0.3) * (x[1] - 0.3) + (x[2] + 0.2) * (x[2] + 0.2) + 0.05 * abs(x[3] - 6)
+    return x[0] + g, 1 - x[0] + g
+
+
+def fenced(x):
+    return bowl(x), (0.2 - x[0], x[1] - 0.5)
+
+
+def flaky(x):
+    luck = int(x[0] * 1e9) % 10
+    if luck == 0:
+        raise ArithmeticError("the mesh did not converge")
+    return (np.nan, np.nan) if luck == 1 else bowl(x)
+
+
+def problem(function=bowl, **options):
+    return fa.Problem(function, BOUNDS, integers=[3], **options)
+
+
+def assert_same(first, second):
+    for name in ("X", "F", "violation", "n_evaluations", "n_failed"):
+        assert np.array_equal(getattr(first, name), getattr(second, name)), name
+    for one, other in zip(first.history, second.history, strict=True):
+        assert (one.n_evaluations, one.F.tolist()) == (other.n_evaluations, other.F.tolist())
+
+
+class Counted:
+    """A function that records its designs, and can raise at one call."""
+
+    def __init__(self, function=bowl, raise_at=None, error=KeyboardInterrupt):
+        self.function, self.raise_at, self.error, self.designs = function, raise_at, error, []
+
+    def __call__(self, x):
+        if len(self.designs) == self.raise_at:
+            self.raise_at = None
+            raise self.error
+        self.designs.append(x.copy())
+        return self.function(x)

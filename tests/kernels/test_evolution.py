@@ -1,0 +1,103 @@
+"""The operators against their definitions, and the selections against naive twins."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from fastarchive_kernels.evolution import adaptive, population, strength
+from fastarchive_kernels.evolution.differential import Differential, make_trial
+from fastarchive_kernels.evolution.genetic import cross, mutate
+from fastarchive_kernels.evolution.space import CLIP, MIDPOINT, REDRAW, Space
+
+from .. import samples
+from ..naive import sorting as naive
+
+each_kind = pytest.mark.parametrize("kind", [samples.cloud, samples.tied, samples.duplicated])
+
+
+def unit_box(size):
+    return Space(np.zeros(size), np.ones(size), np.zeros(size, bool), False)
+
+
+@pytest.mark.parametrize("eta", [2.0, 7.5])
+def test_sbx_has_debs_distribution_cut_at_the_bounds(eta):
+    first, second = np.full(6000, 0.05), np.full(6000, 0.45)
+    cross(unit_box(6000), eta, np.array([1]), first, second)
+    crossed = first != 0.05
+    assert crossed.mean() == pytest.approx(0.5, abs=0.03)
+    assert (first < second)[crossed].mean() == pytest.approx(0.5, abs=0.03)
+
+    def below(beta):
+        return np.where(beta <= 1, beta ** (eta + 1) / 2, 1 - beta ** -(eta + 1) / 2)
+
+    for child, widest in ((np.minimum(first, second), 1.25), (np.maximum(first, second), 3.75)):
+        shares = below(np.abs(child[crossed] - 0.25) / 0.2) / below(widest)
+        assert stats.kstest(shares, "uniform").pvalue > 0.001
+
+
+def test_polynomial_mutation_has_debs_distribution():
+    x = np.full(10_000, 0.1)
+    mutate(unit_box(10_000), 0.3, 5.0, np.array([2]), x)
+    steps = x[x != 0.1] - 0.1
+    assert len(steps) == pytest.approx(3000, abs=150)
+    floor = np.where(steps < 0, 0.9, 0.1) ** 6
+    assert stats.kstest(((1 - abs(steps)) ** 6 - floor) / (1 - floor), "uniform").pvalue > 0.001
+    assert (steps < 0).mean() == pytest.approx(0.5, abs=0.03)
+
+
+@pytest.mark.parametrize("repair", [REDRAW, CLIP, MIDPOINT])
+@pytest.mark.parametrize(("differences", "exponential"), [(1, False), (2, True)])
+def test_differential_trials(rng, differences, exponential, repair):
+    scheme, counts = Differential(False, differences, exponential, 0.6, 0.5, repair, 0.0), []
+    for seed in range(300):
+        X, trial = rng.random((5, 12)), np.full(12, -1.0)
+        make_trial(unit_box(12), scheme, np.array([seed]), X[4], X, np.arange(4), trial)
+        mutant = X[4] + 0.5 * (X[0] - X[1] + (differences - 1) * (X[2] - X[3]))
+        taken, inside = trial >= 0, mutant == mutant.clip(0, 1)
+        fixed = {CLIP: mutant.clip(0, 1), MIDPOINT: (mutant.clip(0, 1) + X[4]) / 2}
+        expected = np.where(inside, mutant, fixed.get(repair, trial.clip(0, 1)))
+        np.testing.assert_allclose(trial[taken], expected[taken], atol=1e-15)
+        assert not exponential or (taken != np.roll(taken, 1)).sum() <= 2
+        counts.append(taken.sum())
+    assert min(counts) >= 1
+    assert np.mean(counts) == pytest.approx(2.5 if exponential else 1 + 11 * 0.6, abs=0.35)
+
+
+@each_kind
+def test_spea2_fitness(rng, kind):
+    F, violation = kind(rng, 70, 3), rng.choice([0, 0, 0, 1, 2, np.inf], 70)
+    dominates = naive.dominance(F, violation)
+    assert np.array_equal(strength.raw_fitness(F, violation), dominates.sum(axis=1) @ dominates)
+    wanted, distances = rng.random(70) < 0.6, np.sort(np.linalg.norm(F - F[:, None], axis=2))
+    np.testing.assert_allclose(strength.density(F, wanted, 8), wanted / (2 + distances[:, 8]))
+
+
+@each_kind
+@pytest.mark.parametrize("size", [1, 17, 60, 99])
+def test_crowding_survival(rng, kind, size):
+    F = kind(rng, 60, 2)
+    ranks, crowding = naive.pareto_rank(F), np.empty(60)
+    for rank in set(ranks):
+        crowding[ranks == rank] = naive.crowding_distance(F[ranks == rank])
+    merit = population.crowding_by_front(F, ranks, size)
+    kept = population.best_by_merit(ranks, merit, size)
+    assert np.flatnonzero(kept).tolist() == sorted(np.lexsort((-crowding, ranks))[:size])
+    np.testing.assert_allclose(merit[kept], crowding[kept])
+    rows = population.Population(F.copy(), F.copy(), np.arange(60.0))
+    population.gather(rows, merit, kept)
+    origins = rows.V[: kept.sum()].astype(int)
+    assert sorted(origins) == np.flatnonzero(kept).tolist()
+    assert np.array_equal(rows.X[: kept.sum()], F[origins])
+
+
+@each_kind
+def test_shift_based_survival(rng, kind):
+    F = kind(rng, 50, 3)
+    losses = (np.maximum(F - F[:, None], 0) ** 2).sum(axis=2) + np.diag(np.full(50, np.inf))
+    left = list(range(50))
+    while len(left) > 20:
+        left.pop(losses[np.ix_(left, left)].min(axis=1).argmin())
+    kept, merit = adaptive.least_missed(F, np.zeros(50, np.int64), 20)
+    assert np.flatnonzero(kept).tolist() == left
+    np.testing.assert_allclose(merit[left], losses[np.ix_(left, left)].min(axis=1))
+    np.testing.assert_allclose(adaptive.gains(F, np.zeros(50), 30), losses[30:, :30].min(axis=1) ** 0.5)
