@@ -1,0 +1,60 @@
+"""The best trials of an Optuna study."""
+
+import copy
+from typing import Any
+
+import numpy as np
+from optuna.study import Study, StudyDirection
+from optuna.trial import FrozenTrial, TrialState
+
+from ..archives.base import Archive
+from ..checks import BadValueError
+from ..sorting import is_nondominated
+from ._templates import as_template, with_senses
+
+__all__ = ["best_trials"]
+
+
+def best_trials(study: Study, archive: Archive | None = None) -> list[FrozenTrial]:
+    """The complete, feasible trials that an archive keeps, in the study's directions.
+
+    Args:
+        study: Any study. Its failed, pruned, waiting and running trials are left out.
+        archive: An empty archive to use as a template. Without one, the result is that of
+            `study.best_trials`: every nondominated trial, those with equal values included.
+
+    Returns:
+        Copies of the trials, in order of their numbers.
+    """
+    if not isinstance(study, Study):
+        raise TypeError(f"study must be an optuna.Study, not {study!r}")
+    maximize = [direction == StudyDirection.MAXIMIZE for direction in study.directions]
+    kept = None if archive is None else with_senses(as_template(archive), maximize, "the study")
+    trials = _candidates(study.get_trials(deepcopy=False))
+    F = np.reshape([trial.values for trial in trials], (len(trials), len(maximize)))
+    try:
+        if kept is None:
+            rows = np.flatnonzero(is_nondominated(F, maximize=maximize))
+        else:
+            kept.extend(F)
+            rows = kept.ids
+    except BadValueError as error:
+        place = f"value {error.column} of trial {trials[error.row].number}"
+        raise ValueError(f"{place} {error.problem}") from None
+    # The storage's own objects must not escape. Copying only the best is most of the time saved.
+    return copy.deepcopy([trials[row] for row in rows])
+
+
+def _candidates(trials: list[FrozenTrial]) -> list[FrozenTrial]:
+    """The trials that the installed Optuna counts as complete and feasible."""
+    complete = [trial for trial in trials if trial.state == TrialState.COMPLETE]
+    if hasattr(FrozenTrial, "constraints"):
+        return [trial for trial in complete if _all_met(trial.constraints.values())]
+    if not any("constraints" in trial.system_attrs for trial in trials):
+        return complete
+    # Before trials had that attribute, one without constraint values counted as infeasible.
+    return [trial for trial in complete if _all_met(trial.system_attrs.get("constraints"))]
+
+
+def _all_met(constraints: Any) -> bool:
+    return constraints is not None and all(value <= 0 for value in constraints)
