@@ -1,0 +1,6 @@
+"""Reduces data that is too large for one process to an archive, and runs seeds on a cluster."""
+
+from ._collections import reduce_array, reduce_frame
+from ._files import reduce_files
+
+__all__ = ["reduce_array", "reduce_files", "reduce_frame"]
