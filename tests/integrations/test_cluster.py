@@ -10,7 +10,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 import fastarchive as fa
-from fastarchive.integrations.dask import reduce_array, reduce_files, reduce_frame
+from fastarchive.integrations.dask import minimize_seeds, reduce_array, reduce_files, reduce_frame
 
 from .templates import filled
 from .test_dask import assert_same
@@ -78,3 +78,51 @@ def test_a_worker_that_dies_changes_nothing(client, rng, tmp_path):
     archive = reduce_array(blocks, template, X=X, violation=violation, client=client)
     assert (tmp_path / "died").exists()
     assert_same(archive, filled(template, F, X, violation))
+
+
+def two_wells(before=lambda: None):
+    def function(x):
+        before()
+        return x @ x, (x - 1) @ (x - 1)
+
+    return fa.Problem(function, [(-2, 2)] * 2)
+
+
+def outcome(result):
+    return result.X.tolist(), result.F.tolist(), result.n_evaluations, result.n_failed
+
+
+def test_evaluating_through_a_client_survives_a_worker(client, tmp_path):
+    options = {"max_evaluations": 48, "batch_size": 16, "seed": 1}
+    expected = outcome(fa.minimize(two_wells(), **options))
+    problem = two_wells(exits_once(tmp_path / "died"))
+    for executor in (client, client.get_executor()):
+        assert outcome(fa.minimize(problem, executor=executor, **options)) == expected
+    assert (tmp_path / "died").exists()
+
+
+def test_seeds_give_the_results_of_one_process_though_a_worker_dies(client, tmp_path):
+    seeds, options = [5, 0, 5], {"max_evaluations": 300, "initial": [[0.5, 0.5]]}
+    problem = two_wells(exits_once(tmp_path / "died"))
+    results = minimize_seeds(problem, "nsga2", seeds=seeds, client=client, **options)
+    expected = [fa.minimize(two_wells(), "nsga2", seed=seed, **options) for seed in seeds]
+    assert list(map(outcome, results)) == list(map(outcome, expected))
+    assert (tmp_path / "died").exists()
+
+
+def test_seeds_of_a_built_in_problem_with_settings(client):
+    problem, algorithm = fa.problems.get("zdt1"), fa.algorithms.NSGA2()
+    expected = outcome(fa.minimize(problem, algorithm, max_evaluations=300, seed=1))
+    for way in (client, "threads"):
+        results = minimize_seeds(
+            problem, algorithm, seeds=range(2), max_evaluations=300, client=way
+        )
+        assert outcome(results[0]) != outcome(results[1]) == expected
+
+
+def test_bad_seeds():
+    assert minimize_seeds(two_wells(), seeds=[], max_evaluations=10) == []
+    with pytest.raises(TypeError, match=r"such as range\(30\), not 3"):
+        minimize_seeds(two_wells(), seeds=3, max_evaluations=10)
+    with pytest.raises(TypeError, match="each seed must be a whole number"):
+        minimize_seeds(two_wells(), seeds=[0, None], max_evaluations=10)

@@ -2,5 +2,6 @@
 
 from ._collections import reduce_array, reduce_frame
 from ._files import reduce_files
+from ._seeds import minimize_seeds
 
-__all__ = ["reduce_array", "reduce_files", "reduce_frame"]
+__all__ = ["minimize_seeds", "reduce_array", "reduce_files", "reduce_frame"]
