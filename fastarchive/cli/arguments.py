@@ -79,6 +79,7 @@ def _add_filter(parser: argparse.ArgumentParser) -> None:
     add("--method", choices=METHODS, help="default: epsilon, bounded or else pareto, to suit")
     add("--kappa", type=float, metavar="K", help="how narrow the cone is, 0 to under 1 (0.5)")
     add("--seed", type=int, metavar="S", help="for the grid method's random choices (0)")
+    add("--plot", metavar="PNG", help="also draw the kept rows against the discarded")
     _add_output(parser)
 
 
@@ -97,10 +98,21 @@ def _add_score(parser: argparse.ArgumentParser) -> None:
     _add_output(parser)
 
 
+def _add_plot(parser: argparse.ArgumentParser) -> None:
+    _add_inputs(parser)
+    add = parser.add_argument
+    add("--front", metavar="FILE", help="a reference front to draw behind the points")
+    add("--parallel", action="store_true", help="parallel coordinates for 2 or 3 objectives too")
+    add("--title", metavar="TEXT", help="text above the picture")
+    add("-o", "--output", metavar="PNG", required=True, help="a .png, .svg, .pdf or .jpg file")
+    add("-q", "--quiet", action="store_true", help="print no summary")
+
+
 _COMMANDS = {
     "filter": (_add_filter, "print the best trade-offs among the rows, as they were typed"),
     "rank": (_add_rank, "print every row with the number of its front, 0 being the best"),
     "score": (_add_score, "print quality indicators as CSV, a row for each set of points"),
+    "plot": (_add_plot, "draw the rows, with a colour for each file or set"),
 }
 
 

@@ -1,6 +1,7 @@
 """`fastarchive filter`: streams rows through an archive, and prints those that it keeps."""
 
 import argparse
+from collections.abc import Iterator
 
 from ..archives.adaptive import AdaptiveEpsilonArchive
 from ..archives.base import Archive
@@ -10,8 +11,8 @@ from ..archives.paes import AdaptiveGridArchive
 from ..archives.pareto import ParetoArchive
 from ..checks import BadValueError, Maximize, counted
 from .arguments import UsageError
-from .inputs import Inputs
-from .outputs import data_output, protect_inputs, report, write_lines
+from .inputs import Batch, Inputs
+from .outputs import data_output, picture_output, protect_inputs, report, write_lines
 
 _USES_EPSILON = ("epsilon", "implicit", "cone")
 
@@ -19,26 +20,16 @@ _USES_EPSILON = ("epsilon", "implicit", "cone")
 def run(arguments: argparse.Namespace) -> None:
     """Run the command."""
     method = _method(arguments)
-    archive = _archive(method, arguments, False)  # Checks the settings before any reading.
+    _archive(method, arguments, False)  # Checks the settings before any reading.
     protect_inputs(arguments.output, arguments.files)
+    protect_inputs(arguments.plot, arguments.files)
     inputs = Inputs(arguments)
-    texts: dict[int, bytes] = {}
-    prune_at = 0
     with data_output(arguments.output) as output:
-        for batch in inputs.batches():
-            first = archive.n_seen
-            if first == 0:
-                archive = _archive(method, arguments, inputs.maximize)
-            try:
-                archive.extend(batch.F, violation=batch.violation)
-            except BadValueError as error:
-                raise batch.located(error) from None
-            # Taking the text of just the rows held keeps memory in step with the archive.
-            arrived = archive._held_ids(first)
-            texts.update(zip(arrived.tolist(), batch.texts(arrived - first), strict=True))
-            if len(texts) > prune_at:
-                texts = {member: texts[member] for member in archive._held_ids().tolist()}
-                prune_at = 2 * len(texts)
+        # The picture comes first, so that a closed pipe does not lose it.
+        if arguments.plot is None:
+            archive, texts = _filter(method, arguments, inputs, inputs.batches())
+        else:
+            archive, texts = _filter_and_draw(method, arguments, inputs)
         if inputs.first.header is not None:
             write_lines(output, [inputs.first.header])
         write_lines(output, (texts[member] for member in archive.ids.tolist()))
@@ -46,6 +37,55 @@ def run(arguments: argparse.Namespace) -> None:
         inputs.notes.append(f"no row is feasible; the least violation is {archive.violation[0]}")
     summary = f"kept {len(archive):,} of {counted(inputs.rows, 'row')} ({method})"
     report(arguments, f"{summary}; {inputs.describe_objectives()}", inputs.notes)
+
+
+def _filter(
+    method: str, arguments: argparse.Namespace, inputs: Inputs, batches: Iterator[Batch]
+) -> tuple[Archive, dict[int, bytes]]:
+    """The archive after every row, and the text of its members by their ids."""
+    archive = _archive(method, arguments, False)
+    texts: dict[int, bytes] = {}
+    prune_at = 0
+    for batch in batches:
+        first = archive.n_seen
+        if first == 0:
+            archive = _archive(method, arguments, inputs.maximize)
+        try:
+            archive.extend(batch.F, violation=batch.violation)
+        except BadValueError as error:
+            raise batch.located(error) from None
+        # Taking the text of just the rows held keeps memory in step with the archive.
+        arrived = archive._held_ids(first)
+        texts.update(zip(arrived.tolist(), batch.texts(arrived - first), strict=True))
+        if len(texts) > prune_at:
+            texts = {member: texts[member] for member in archive._held_ids().tolist()}
+            prune_at = 2 * len(texts)
+    return archive, texts
+
+
+def _filter_and_draw(
+    method: str, arguments: argparse.Namespace, inputs: Inputs
+) -> tuple[Archive, dict[int, bytes]]:
+    """Filter, and draw the members against a sample of the other rows, taken as they go by."""
+    from ..plots.fronts import archive_scene, draw
+    from ..plots.sampling import Sample
+
+    sample: Sample | None = None
+
+    def batches() -> Iterator[Batch]:
+        nonlocal sample
+        for batch in inputs.batches():
+            sample = sample or Sample(batch.F.shape[1])
+            sample.extend(batch.F)
+            yield batch
+
+    with picture_output(arguments.plot, inputs.notes, arguments.output) as save:
+        archive, texts = _filter(method, arguments, inputs, batches())
+        scene = archive_scene(archive, sample, inputs.axis_names)
+        if arguments.violation is not None and archive.feasible:
+            scene.notes.append("infeasible rows count as discarded")
+        save(draw(scene))
+    return archive, texts
 
 
 def _method(arguments: argparse.Namespace) -> str:

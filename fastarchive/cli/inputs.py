@@ -14,7 +14,7 @@ from fastarchive_kernels.scans import within_magnitude
 from ..checks import MOST_OBJECTIVES, BadValueError, counted
 from ..files.columns import Alignment, choose_columns
 from ..files.opening import open_table
-from ..files.points import require_columns
+from ..files.points import read_whole, require_columns
 from ..files.table import Block, ReadOptions, Table, TableError
 from ..progress import progress_bar
 from .arguments import UsageError
@@ -62,7 +62,7 @@ class Inputs:
 
     def __init__(self, arguments: argparse.Namespace) -> None:
         self._arguments = arguments
-        if arguments.files.count("-") > 1:
+        if [*arguments.files, getattr(arguments, "front", None)].count("-") > 1:
             raise UsageError("standard input (-) can be read only once")
         self._first: Table | None = None
         self._objectives: list[int] = []
@@ -82,6 +82,12 @@ class Inputs:
         """The objectives' names, or numbers."""
         return [self.first.label(column) for column in self._objectives]
 
+    @property
+    def axis_names(self) -> list[str]:
+        """The objectives' names for a picture, where a bare number would puzzle."""
+        names = self.first.names or [""] * self.first.width
+        return [names[column] or f"column {column + 1}" for column in self._objectives]
+
     def describe_objectives(self) -> str:
         """The objectives and their senses, in words."""
         prefix, parts = "" if self.first.names else "columns ", []
@@ -90,7 +96,20 @@ class Inputs:
             parts += [f"{word} {prefix}{', '.join(group)}"] if group else []
         return "; ".join(parts)
 
-    def objectives_in(self, table: Table) -> list[int]:
+    def reference_front(self) -> Floats:
+        """The file of --front: by the objectives' names, laid out as the inputs, or them alone."""
+        options = read_options(self._arguments, for_inputs=False)
+        with open_table(self._arguments.front, options) as table:
+            columns = self._objectives_in(table)
+            points = read_whole(table, columns)
+        for row, place in np.argwhere(~np.isfinite(points.F))[:1]:
+            raise table.error("a front's values must be finite", points.lines[row], columns[place])
+        if not len(points.F):
+            raise table.error("the front has no rows")
+        self.notes.extend(f"{table.source}: {note}" for note in points.notes)
+        return points.F
+
+    def _objectives_in(self, table: Table) -> list[int]:
         """Where the objectives are in another file, which may hold them alone."""
         require_columns(table)
         if table.header and self.first.header:

@@ -5,8 +5,9 @@ import contextlib
 import importlib
 import os
 import sys
-from collections.abc import Iterable, Iterator
-from typing import IO
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from typing import IO, Any
 
 from ..files.atomic import replacing
 from .arguments import UsageError
@@ -42,6 +43,34 @@ def data_output(output: str | None) -> Iterator[IO[bytes]]:
                 yield compressed
         else:
             yield stream
+
+
+@contextlib.contextmanager
+def picture_output(
+    path: str, notes: list[str], data: str | None = None
+) -> Iterator[Callable[[Any], None]]:
+    """A function that saves a figure, to a file that appears only if the block succeeds.
+
+    A bad path or a missing Matplotlib is refused on entry, before the work. So is the path of the
+    `data` output. Warnings from the saving join the `notes`.
+    """
+    from ..plots.canvas import check_target, write_picture
+
+    check_target(None, path)
+    if data is not None and os.path.realpath(data) == os.path.realpath(path):
+        raise UsageError(f"{path} cannot hold both the rows and the picture")
+
+    def save(figure: Any) -> None:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", UserWarning)
+            write_picture(figure, stream, path)
+        # Matplotlib warns once for each letter.
+        font = "the font lacks some letters of the labels; choose another in matplotlibrc"
+        found = (font if "Glyph" in str(one.message) else str(one.message) for one in caught)
+        notes.extend(f"{path}: {message}" for message in dict.fromkeys(found))
+
+    with replacing(path) as stream:
+        yield save
 
 
 def write_lines(stream: IO[bytes], lines: Iterable[bytes]) -> None:

@@ -12,13 +12,11 @@ from fastarchive_kernels.arrays import Floats
 from .. import indicators
 from ..checks import BadValueError, counted, refuse_infinite
 from ..files.cells import as_cell, join_cells
-from ..files.opening import open_table
-from ..files.points import read_whole
 from ..indicators.volume import TooSlowError
 from ..scaling import column_bounds
 from ..sorting import is_nondominated
 from .arguments import UsageError
-from .inputs import Inputs, read_options
+from .inputs import Inputs
 from .outputs import data_output, protect_inputs, report, write_lines
 
 # The default reference point is this share of the range beyond the worst values.
@@ -41,7 +39,7 @@ def run(arguments: argparse.Namespace) -> None:
         sets = list(_read_sets(inputs))
         if not any(len(one.front) for one in sets):
             raise UsageError("there is no feasible row to score")
-        front = None if arguments.front is None else _read_front(arguments, inputs)
+        front = None if arguments.front is None else inputs.reference_front()
         ref = _reference_point(arguments.ref, inputs.maximize, [one.front for one in sets], front)
         scores = [_scores(one, sets, front, ref, inputs.maximize, arguments) for one in sets]
         names = list(dict.fromkeys(name for score in scores for name in score))
@@ -74,19 +72,6 @@ def _read_sets(inputs: Inputs) -> Iterator[_Set]:
             best = is_nondominated(points, maximize=inputs.maximize, keep_duplicates=False)
             current = current._replace(rows=current.rows + len(rows), front=points[best])
     yield from [current] if current else []
-
-
-def _read_front(arguments: argparse.Namespace, inputs: Inputs) -> Floats:
-    """The reference front: by the objectives' names, or laid out as the inputs, or them alone."""
-    with open_table(arguments.front, read_options(arguments, for_inputs=False)) as table:
-        columns = inputs.objectives_in(table)
-        points = read_whole(table, columns)
-    for row, place in np.argwhere(~np.isfinite(points.F))[:1]:
-        raise table.error("a front's values must be finite", points.lines[row], columns[place])
-    if not len(points.F):
-        raise table.error("the front has no rows")
-    inputs.notes += [f"{table.source}: {note}" for note in points.notes]
-    return points.F
 
 
 def _reference_point(

@@ -1,0 +1,109 @@
+"""Draws one, two or three objectives as points."""
+
+from typing import Any
+
+import numpy as np
+
+from fastarchive_kernels.arrays import Floats
+
+from .canvas import PLAIN, colour, matplotlib, printable
+from .scene import GRID_COLOUR, Scene
+
+_MOST_POINTS = 20_000
+# From this many marks, a vector file holds them as an image.
+_RASTER_POINTS = 5000
+_LEGEND_AREA = 30
+
+
+def draw_scatter(scene: Scene, ax: Any) -> list[Any]:
+    """Draw a scene, and return a legend handle for each series."""
+    objectives = len(scene.names)
+    scene.limit(_MOST_POINTS)
+    crowd = sum(len(one.points) for one in scene.series if one.role == "set")
+    area = float(np.clip(300 / np.sqrt(crowd + 1), 4, 32))
+    handles = []
+    for number, (one, look) in enumerate(scene.looks()):
+        columns = [*one.points.T, *[np.full(len(one.points), number)] * (objectives == 1)]
+        thinning = min(1.0, 40 / np.sqrt(len(one.points) + 1)) if one.role == "discarded" else 1
+        ax.scatter(
+            *columns,
+            s=max(area * look.weight * thinning, 1.5),
+            color=look.colour,
+            marker=look.marker,
+            edgecolors="white",
+            linewidths=0.4 if one.role == "set" and area > 12 else 0,
+            zorder=look.layer,
+            rasterized=len(one.points) > _RASTER_POINTS,
+            **({"depthshade": False} if objectives == 3 else {}),
+        )
+        style = {"color": look.colour, "marker": look.marker, "linestyle": ""}
+        size = np.sqrt(_LEGEND_AREA * look.weight)
+        handles.append(matplotlib("lines").Line2D([], [], markersize=size, **style))
+    for objective, axis in enumerate("xyz"[:objectives]):
+        getattr(ax, f"set_{axis}label")(scene.axis_label(objective), **PLAIN)
+    (_finish_strip, _finish_plane, _finish_solid)[objectives - 1](scene, ax)
+    return handles
+
+
+def _finish_strip(scene: Scene, ax: Any) -> None:
+    labels = [printable(one.label or "", 20) for one in scene.series]
+    ax.set_yticks(range(len(labels)), labels, **PLAIN)
+    ax.set_ylim(len(labels) - 0.5, -0.5)
+    if lines := scene.grid_lines([sorted(ax.get_xlim())]):
+        ax.set_xlim(ax.get_xlim())
+        ax.vlines(lines[0], -0.5, len(labels) - 0.5, color=GRID_COLOUR, linewidth=0.6, zorder=1)
+
+
+def _finish_plane(scene: Scene, ax: Any) -> None:
+    across, up = ax.get_xlim(), ax.get_ylim()
+    lines = scene.grid_lines([sorted(across), sorted(up)])
+    if lines is None:
+        return
+    ax.set(xlim=across, ylim=up)
+    ax.grid(False)
+    ax.vlines(lines[0], *up, color=GRID_COLOUR, linewidth=0.6, zorder=1)
+    ax.hlines(lines[1], *across, color=GRID_COLOUR, linewidth=0.6, zorder=1)
+    members = scene.series[0].points
+    (left, right), (bottom, top) = (
+        _box_ends(lines[k], members[:, k], scene.maximize[k]) for k in range(2)
+    )
+    corners = np.array([[left, bottom], [right, bottom], [right, top], [left, top]])
+    shading = matplotlib("collections").PolyCollection(
+        corners.transpose(2, 0, 1), facecolors=colour(0), alpha=0.16, linewidths=0, zorder=0.9
+    )
+    ax.add_collection(shading, autolim=False)
+
+
+def _box_ends(lines: Floats, values: Floats, maximized: bool) -> tuple[Floats, Floats]:
+    """The lines around each value. One on a line is in the box on the line's worse side."""
+    upper = lines.searchsorted(values, side="left" if maximized else "right")
+    return lines.take(upper - 1, mode="clip"), lines.take(upper, mode="clip")
+
+
+def _finish_solid(scene: Scene, ax: Any) -> None:
+    ax.computed_zorder = False
+    # A front shows its shape from the worse side, but there discarded points stand before it.
+    side = -1 if any(one.role == "discarded" for one in scene.series) else 1
+    toward = [-side if maximized else side for maximized in scene.maximize]
+    ax.view_init(elev=24, azim=float(np.degrees(np.arctan2(toward[1], toward[0]))) - 8)
+    ax.set_box_aspect(None, zoom=0.92)
+    for axis in (ax.xaxis, ax.yaxis, ax.zaxis):
+        axis.set_pane_color("#fafafa")
+    ax.locator_params(nbins=5)
+    ax.tick_params(labelsize="small")
+    ranges = np.sort([ax.get_xlim(), ax.get_ylim(), ax.get_zlim()])
+    lines = scene.grid_lines(ranges.tolist())
+    if lines is None:
+        return
+    # On the far walls and the floor, as lines through the volume would hide the points.
+    corner = np.array([ranges[0, int(toward[0] < 0)], ranges[1, int(toward[1] < 0)], ranges[2, 0]])
+    opposite = np.where(corner == ranges[:, 0], ranges[:, 1], ranges[:, 0])
+    ax.grid(False)
+    for k, values in enumerate(lines):
+        values = values[(ranges[k, 0] <= values) & (values <= ranges[k, 1])]
+        paths = np.tile(corner, (len(values), 4, 1))
+        paths[:, :, k] = values[:, np.newaxis]
+        paths[:, 0, k - 1], paths[:, 2, k - 2] = opposite[k - 1], opposite[k - 2]
+        paths[:, 3] = np.nan  # Lifts the pen.
+        ax.plot(*paths.reshape(-1, 3).T, color=GRID_COLOUR, linewidth=0.6, zorder=1)
+    ax.set(xlim=ranges[0], ylim=ranges[1], zlim=ranges[2])
