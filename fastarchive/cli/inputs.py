@@ -146,7 +146,7 @@ class Inputs:
             if len(self._violation) != 1:
                 raise UsageError("--violation takes one column")
         if given.objectives is None:
-            self._objectives = [column for column in table.numeric if column not in self._violation]
+            self._objectives = [k for k in table.default_columns() if k not in self._violation]
         else:
             self._objectives = choose_columns(table, given.objectives)
         if not 0 < len(self._objectives) <= MOST_OBJECTIVES:

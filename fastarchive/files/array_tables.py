@@ -12,13 +12,17 @@ from fastarchive_kernels.arrays import Floats, Ints
 from ..extras import require
 from ..numeric import EXACT_INTEGERS
 from .cells import as_cell, join_cells
-from .table import Block, Table
+from .table import Advance, Block, Table
 
 _BLOCK_VALUES = 2**20
 
 
 class _ColumnTable(Table):
     """A table that comes as batches of columns. Its "lines" are its rows, from 1."""
+
+    def __init__(self, source: str, advance: Advance) -> None:
+        super().__init__(source)
+        self._advance, self._length = advance, 0
 
     def _describe(self, names: list[str] | None, is_numeric: list[bool]) -> None:
         self.width, self.names = len(is_numeric), names
@@ -48,6 +52,7 @@ class _ColumnTable(Table):
             for place, column in enumerate(columns):
                 values[:, place] = self._floats(batch, column, lines)
             done += len(batch)
+            self._advance(len(batch) / max(self._length, done, 1))
             if len(batch):
                 yield Block(values, lines, 0 * lines, functools.partial(self._texts, batch))
 
@@ -70,8 +75,8 @@ class _ColumnTable(Table):
 class NpyTable(_ColumnTable):
     """A two-dimensional array, one column, or records with named fields."""
 
-    def __init__(self, source: str, path: str) -> None:
-        super().__init__(source)
+    def __init__(self, source: str, path: str, advance: Advance) -> None:
+        super().__init__(source, advance)
         try:
             array = np.load(path, mmap_mode="r", allow_pickle=False)
         except Exception as error:  # NumPy's header parser raises a wide range of types.
@@ -84,7 +89,7 @@ class NpyTable(_ColumnTable):
             self._describe(None, [True] * (array.shape[1] if len(array) else 0))
         else:
             raise self.error(f"expected rows of numbers, but found {array.dtype} {array.shape}")
-        self._array = array
+        self._array, self._length = array, len(array)
 
     def _batches(self, rows: int) -> Iterator[Any]:
         return (self._array[start : start + rows] for start in range(0, len(self._array), rows))
@@ -99,13 +104,13 @@ class NpyTable(_ColumnTable):
 class ParquetTable(_ColumnTable):
     """A Parquet file, through PyArrow."""
 
-    def __init__(self, source: str, path: str) -> None:
-        super().__init__(source)
+    def __init__(self, source: str, path: str, advance: Advance) -> None:
+        super().__init__(source, advance)
         parquet = require("pyarrow.parquet", "tables", f"reading {source}")
         self._arrow = arrow = require("pyarrow", "tables", f"reading {source}")
         try:
             self._file = parquet.ParquetFile(path)
-            schema = self._file.schema_arrow
+            schema, self._length = self._file.schema_arrow, self._file.metadata.num_rows
         except (arrow.ArrowException, OSError, ValueError) as error:
             raise self.error(f"this Parquet file is damaged ({error})") from None
         tests = (arrow.types.is_integer, arrow.types.is_floating, arrow.types.is_decimal)

@@ -59,6 +59,9 @@ def _resolve(table: Table, item: str) -> Sequence[int]:
         raise table.error(f"there is no header to find {item!r} in; choose columns by number")
     shown = ", ".join(filter(None, table.names[:_NAMES_SHOWN]))
     more = ", …" if table.width > _NAMES_SHOWN else ""
+    header = table.header or b""
+    if header.decode(errors="ignore").encode() != header:
+        more += "; the file is not UTF-8, so if these look wrong, set the encoding option"
     raise table.error(f"no column is named {item!r}; there are {shown}{more}")
 
 

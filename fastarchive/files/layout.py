@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from typing import NamedTuple
 
+from ..checks import counted
 from . import cells
 from .cells import WHITESPACE, Dialect, decoded, is_missing, join_cells, split_record
 from .table import ReadOptions, Table, TableError
@@ -13,6 +14,7 @@ from .table import ReadOptions, Table, TableError
 # In order of preference.
 _DELIMITERS = (b"\t", b";", b",", WHITESPACE, b"|")
 _SAMPLE_RECORDS, _SAMPLE_CELLS = 200, 4000
+_INDEX_NAMES = ("", "#", "Unnamed: 0")
 _LINE_END = re.compile(rb"\r\n?|\n")
 _SKIPPED_LINE = re.compile(rb"[ \t]*(?:#(?!N/A|[A-Z]{3}/0|[A-Z]{3,5}[!?])([^\r\n]*))?(?:\r\n?|\n)")
 _SEPARATOR_LINE = re.compile(rb'"?sep=([\t -~])"?[ \t]*(?:\r\n?|\n)', re.IGNORECASE)
@@ -51,6 +53,8 @@ def find_layout(table: Table, text: bytes, options: ReadOptions) -> tuple[int, i
     if not numeric and (len(rows) > 1 or header is None):
         raise table.error("no column holds numbers")
 
+    if header is None and options.header is None and 0 < first < len(rows):
+        _refuse_misfit_header(table, text, rows[first - 1], data, delimiter)
     names = _names(header, rows[first:], width, delimiter)
     while (
         width > 1
@@ -65,7 +69,7 @@ def find_layout(table: Table, text: bytes, options: ReadOptions) -> tuple[int, i
         table.names = [" ".join(decoded(name).split()) for name in names[:width]]
         if not data:
             numeric = list(range(width))
-        if width > 1 and table.names[0] in ("", "#", "Unnamed: 0"):
+        if width > 1 and table.names[0] in _INDEX_NAMES:
             numeric = [column for column in numeric if column]
     if header and names:
         typed = len(header.cells) >= width
@@ -73,6 +77,10 @@ def find_layout(table: Table, text: bytes, options: ReadOptions) -> tuple[int, i
     elif names and names[0] == b"#":
         table.header = join_cells(names, delimiter)
     table.numeric = numeric
+    table.doubtful = [k for k in range(width) if k not in numeric and _is_doubtful(table, data, k)]
+    if width == 1 and decimal == b"," and names and b"," in names[0] and not options.decimal:
+        problem = "each line is quoted whole; remove the quotes, or set the decimal option to ','"
+        raise table.error(problem, line_at(text, data[0].start))
 
     passed = [line_at(text, row.start) for row in rows[:first] if row is not header]
     if passed:
@@ -158,6 +166,35 @@ def _holds_numbers(rows: list[_Row], column: int) -> bool:
     return 0 < len(filled) <= 2 * sum(map(_resembles_number, filled))
 
 
+def _is_doubtful(table: Table, data: list[_Row], column: int) -> bool:
+    """Whether a column that is not numeric has a name and no values, or has some numbers."""
+    name = table.names[column] if table.names else None
+    if not data or (column == 0 and name in _INDEX_NAMES):
+        return False
+    filled = [row.cells[column] for row in data if not is_missing(row.cells[column])]
+    return any(_is_number(cell, table.dialect.decimal) for cell in filled) if filled else bool(name)
+
+
+def _refuse_misfit_header(
+    table: Table, text: bytes, above: _Row, data: list[_Row], delimiter: bytes
+) -> None:
+    """Names right above rows of another width are no title: the rows may be split wrongly."""
+    if delimiter == WHITESPACE or not data or not all(above.cells) or _numbers_in(above):
+        return
+    line, width = line_at(text, above.start), len(data[0].cells)
+    if line + 1 != line_at(text, data[0].start) or len(above.cells) == width:
+        return
+    whole = all(cell.lstrip(b"+-").isdigit() for row in data for cell in row.cells)
+    split_decimals = delimiter == b"," and whole and width == 2 * len(above.cells)
+    if len(above.cells) > 1 or split_decimals:
+        cause = "; are decimal commas splitting the numbers?" if split_decimals else "."
+        raise table.error(
+            f"found {counted(len(above.cells), 'name')} here, but {width} cells in the rows{cause} "
+            "If this line is a title, start it with #",
+            line,
+        )
+
+
 def _divide(
     table: Table, text: bytes, rows: list[_Row], width: int, numeric: list[int], header: bool | None
 ) -> tuple[int, _Row | None]:
@@ -192,7 +229,9 @@ def _divide(
     if len(data := rows[first:]) and not _is_index([row.cells[0] for row in data]):
         last_is_empty = not any(any(row.cells[width - 1 :]) for row in data)
         candidates = [row for row in candidates if len(row.cells) >= width or last_is_empty]
-    best = max(candidates, key=lambda row: len({*row.cells} - {b""}), default=None)
+    best = max(
+        candidates, key=lambda row: (len({*row.cells} - {b""}), not _numbers_in(row)), default=None
+    )
     if best and any(_is_number(cell, b".") for k, cell in enumerate(best.cells) if k in numeric):
         raise _header_or_data(table, line_at(text, best.start))
     # Below the header, a row with any number in it is data, however damaged.
@@ -205,7 +244,8 @@ def _divide(
 
 
 def _header_or_data(table: Table, line: int) -> TableError:
-    return table.error("this could be a header or data; say which with the header option", line)
+    advice = "say which with the header option, or start it with # if it is a title"
+    return table.error(f"this could be a header or data; {advice}", line)
 
 
 def _numbers_columns(row: _Row) -> bool:

@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator
 from typing import IO, TypeAlias
 
 from .array_tables import NpyTable, ParquetTable
-from .streams import Peeked, decompressed, text_blocks
+from .streams import Peeked, decompressed, text_blocks, undoubled
 from .table import ReadOptions, Table, TableError
 from .text_table import TextTable
 from .workbooks import open_workbook
@@ -41,12 +41,19 @@ def open_table(
             return
         if stream is not stored or name == "-" or not os.path.isfile(name):
             name = _spooled(io.BufferedReader(stream), source, closing)  # These formats must seek.
+            on_read = None  # The copying has told of every byte.
+        size = os.path.getsize(name)
+
+        def advance(share: float) -> None:
+            if on_read:
+                on_read(int(share * size))
+
         if stream.head.startswith(_NPY):
-            yield NpyTable(source, name)
+            yield NpyTable(source, name, advance)
         elif stream.head.startswith(_PARQUET):
-            yield closing.enter_context(contextlib.closing(ParquetTable(source, name)))
+            yield closing.enter_context(contextlib.closing(ParquetTable(source, name, advance)))
         else:
-            yield open_workbook(source, name, options, closing)
+            yield open_workbook(source, name, options, closing, advance)
 
 
 @contextlib.contextmanager
@@ -59,7 +66,7 @@ def _naming_damage(source: str) -> Iterator[None]:
 
 def _checked_blocks(stream: Peeked, source: str, encoding: str | None) -> Iterator[bytes]:
     with _naming_damage(source):
-        yield from text_blocks(stream, source, encoding)
+        yield from undoubled(text_blocks(stream, source, encoding))
 
 
 def _spooled(stream: IO[bytes], source: str, closing: contextlib.ExitStack) -> str:

@@ -63,7 +63,7 @@ def read_points(
     with open_table(path, ReadOptions(header, delimiter, decimal, encoding, sheet)) as table:
         require_columns(table)
         return read_whole(
-            table, table.numeric if columns is None else choose_columns(table, columns)
+            table, table.default_columns() if columns is None else choose_columns(table, columns)
         )
 
 

@@ -71,6 +71,25 @@ def text_blocks(stream: Peeked, source: str, encoding: str | None) -> Iterator[b
         raise TableError(f"{source}: the text is not valid {encoding} ({error})") from None
 
 
+def undoubled(blocks: Iterator[bytes]) -> Iterator[bytes]:
+    """Text with CR CR LF as one line end. Python's csv module on Windows often writes that.
+
+    It would otherwise read as a blank line after each row, and so as a set for each row.
+    """
+    first = next(blocks, b"")
+    if b"\r" not in first or b"\r\r\n" not in first:  # The first test is the quicker.
+        yield first
+        del first
+        yield from blocks
+        return
+    held = b""
+    for block in itertools.chain([first], blocks):
+        text = held + block
+        held = b"\r\r" if text.endswith(b"\r\r") else b"\r" if text.endswith(b"\r") else b""
+        yield text[: len(text) - len(held)].replace(b"\r\r\n", b"\r\n")
+    yield held
+
+
 def _wide_encoding(head: bytes) -> str | None:
     for mark, encoding in _MARKS.items():
         if head.startswith(mark):

@@ -3,10 +3,14 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import TypeAlias
 
 from fastarchive_kernels.arrays import Floats, Ints
 
 from .cells import Dialect
+
+# Hears of each further share of a file that has been read.
+Advance: TypeAlias = Callable[[float], None]
 
 
 class TableError(ValueError):
@@ -47,12 +51,22 @@ class Table(ABC):
         self.header: bytes | None = None
         # The columns that hold numbers, but for an unnamed index.
         self.numeric: list[int] = []
+        # Other columns that may have been meant to: they are empty, or hold some numbers.
+        self.doubtful: list[int] = []
         # What was passed over, for the user to see.
         self.notes: list[str] = []
 
     @abstractmethod
     def blocks(self, columns: Sequence[int]) -> Iterator[Block]:
         """Read the rows, once, with the values of distinct `columns`."""
+
+    def default_columns(self) -> list[int]:
+        """The numeric columns, for a user who chose none. Doubtful ones get a note."""
+        if self.doubtful:
+            which = "column" if len(self.doubtful) == 1 else "columns"
+            labels = ", ".join(map(self.label, self.doubtful))
+            self.notes.append(f"left out {which} {labels}: mostly text or empty in the first rows")
+        return self.numeric
 
     def label(self, column: int) -> str:
         """A column's name, or failing that its number."""

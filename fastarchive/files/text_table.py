@@ -2,6 +2,7 @@
 
 import functools
 import math
+import re
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -19,6 +20,8 @@ from .table import Block, ReadOptions, Table
 MOST_LINE_BYTES = 2**22
 _BLOCK_VALUES, _BLOCK_ROWS = 2**20, 2**17
 _TOTALS = (b"total", b"totals", b"grand total", b"sum")
+# A comment with no space after its mark, which could be a row named #12 or #red.
+_TIGHT_COMMENT = re.compile(rb"#(?<![^\r\n]#)(?!N/A|[A-Z]{3}/0|[A-Z]{3,5}[!?])[^\s#][^\r\n]*")
 
 
 class TextTable(Table):
@@ -43,6 +46,7 @@ class TextTable(Table):
         text, position, last = self._text, self._start, None
         head = text[position : position + 2**16].lower()
         del self._text
+        hashed, scanned = 0, position
         while text:
             data = np.frombuffer(text, np.uint8)  # Always read-only, so one signature serves.
             while position < len(text):
@@ -59,13 +63,29 @@ class TextTable(Table):
                     break
             if position < len(text) and (self._ended or len(text) - position > MOST_LINE_BYTES):
                 raise self.error("a quote opens here and never closes", self._next_line())
-            text, position = self._more_lines(text[position:]), 0
+            hashed += self._hashed_rows(text, scanned, position)
+            text, position, scanned = self._more_lines(text[position:]), 0, 0
         if last is not None:
             self._refuse_totals(*last, head)
-        if hashed := self._progress[records.HASHED_ROWS]:
-            self.notes.append(f"took {counted(hashed, 'line')} of # and a digit for comments")
+        if hashed := hashed + self._progress[records.HASHED_ROWS]:
+            lines = counted(hashed, "line")
+            self.notes.append(f"took {lines} starting with # for comments; quote a name like #1")
         if self._repeated_headers:
             self.notes.append(f"passed over {counted(self._repeated_headers, 'repeated header')}")
+
+    def _hashed_rows(self, text: bytes, start: int, stop: int) -> int:
+        """How many comments up to `stop` have the form of a row.
+
+        Those of # and a digit from `start` on are left to the kernel, which counts them all.
+        """
+        count = 0
+        for match in _TIGHT_COMMENT.finditer(text, 0, stop) if b"#" in text else ():
+            if match.start() < start or not match[0][1:2].isdigit():
+                cells = split_record(match[0], self.dialect.delimiter).cells
+                count += len(cells) >= self.width > 1 and any(
+                    is_number(cells[column], self.dialect.decimal) for column in self.numeric
+                )
+        return count
 
     def _next_line(self) -> int:
         return int(self._progress[records.NEXT_LINE])
@@ -115,7 +135,9 @@ class TextTable(Table):
                 dropped.append(row)
             elif len(cells) < self.width or any(cells[self.width :]):
                 found = f"{counted(len(cells), 'cell')} here, but {self.width} in the other rows"
-                raise self.error(f"found {found}", line)
+                commented = any(cell.startswith(b"#") for cell in cells[self.width :])
+                hint = "; a comment needs a line of its own" if commented else ""
+                raise self.error(f"found {found}{hint}", line)
             else:
                 values[row] = [self._number(cells[column], line, column) for column in columns]
         if dropped:

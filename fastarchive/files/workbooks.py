@@ -1,6 +1,8 @@
 """Presents a sheet of an xlsx workbook as CSV text, so that one set of rules reads both."""
 
+import io
 import itertools
+import os
 import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack
@@ -9,24 +11,43 @@ from typing import Any
 
 from ..extras import require
 from .cells import as_cell, join_cells
-from .table import ReadOptions, Table, TableError
+from .table import Advance, ReadOptions, Table, TableError
 from .text_table import TextTable
 
 _ROWS_A_BLOCK = 4096
 _SAMPLE_ROWS = 200
 
 
-def open_workbook(source: str, path: str, options: ReadOptions, closing: ExitStack) -> Table:
+class _Watched(io.FileIO):
+    """A file that tells how much of it has been read. A sheet need not declare its length."""
+
+    def __init__(self, path: str, advance: Advance) -> None:
+        super().__init__(path)
+        self._advance = advance
+        self._size = self._left = os.path.getsize(path)
+
+    def read(self, size: int | None = -1, /) -> bytes:
+        data = super().read(size)
+        fresh = min(len(data), self._left)  # Some parts are read twice.
+        self._left -= fresh
+        self._advance(fresh / self._size)
+        return data
+
+
+def open_workbook(
+    source: str, path: str, options: ReadOptions, closing: ExitStack, advance: Advance
+) -> Table:
     """The named sheet, or else the only visible one that holds a table of numbers."""
     openpyxl = require("openpyxl", "tables", f"reading {source}")
     # By its stream, since by its path openpyxl would judge the file by its extension.
-    stream = closing.enter_context(open(path, "rb"))  # noqa: SIM115
+    stream = closing.enter_context(_Watched(path, advance))
     closing.enter_context(warnings.catch_warnings())
     warnings.filterwarnings("ignore", module="openpyxl")  # About styles and the like.
     try:
         book = openpyxl.load_workbook(stream, read_only=True, data_only=True)
     except Exception as error:  # Zip, XML and openpyxl errors have no common base.
-        raise TableError(f"{source}: this is not a readable xlsx workbook ({error})") from None
+        problem = f"this is not a readable xlsx workbook ({error}); unpack a .zip or .npz first"
+        raise TableError(f"{source}: {problem}") from None
     closing.callback(book.close)
     titles = ", ".join(repr(sheet.title) for sheet in book.worksheets)
     if options.sheet is not None:

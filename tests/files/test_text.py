@@ -21,6 +21,8 @@ SAVED = {
     "cp1252": CLEAN.encode("cp1252"),
     "crlf": CLEAN.replace("\n", "\r\n"),
     "cr": CLEAN.replace("\n", "\r"),
+    "doubled cr": CLEAN.replace("\n", "\r\r\n"),
+    "title with a year": "Results, draft, 2024\n" + CLEAN,
     "no last line end": CLEAN.rstrip(),
     "dos end mark": CLEAN + "\x1a",
     "tabs": CLEAN.replace(",", "\t"),
@@ -106,6 +108,11 @@ def test_missing_values_are_nan(write, cell, row, header):
         (CLEAN + "delta,1e999,1\n", "too large"),
         ("0,1,2\n1.5,2.5,3.5\n4.5,5.5,6.5\n", "line 1: this could be a header or data"),
         ("oops,2\n1,2\n3,4\n", "line 1: this could be a header or data"),
+        ("a,b\n3,5,2,25\n7,5,1,5\n", "line 1: found 2 names here, but 4.*decimal commas"),
+        ("a\n3,5\n7,25\n", "line 1: found 1 name here, but 2.*decimal commas"),
+        ("a,b,c\n1,2\n2,1\n", "line 1: found 3 names here, but 2 cells"),
+        ('"a,b"\n"1,2"\n"2,1"\n', "line 2: each line is quoted whole"),
+        ("a b\n1 2 # note\n2 1\n3 0\n", "line 2.*a comment needs a line of its own"),
         ("a,b\nc,d\ne,f\n", "no column holds numbers"),
         ("", "holds no table"),
         (b"\x89PNG\0\0\1\2\n\0\0", "not a text table"),
@@ -136,8 +143,60 @@ def test_what_is_passed_over_is_noted(write):
     notes = fa.read_points(write("A title\n" + CLEAN + "#12,1,2\n")).notes
     assert notes == (
         "passed over line 1 above the data",
-        "took 1 line of # and a digit for comments",
+        "took 1 line starting with # for comments; quote a name like #1",
     )
+
+
+@pytest.mark.parametrize("name", ["#red", "#7"])
+@pytest.mark.parametrize("row", [0, 1, 3])
+def test_a_row_taken_for_a_comment_is_noted(write, name, row):
+    rows = BODY.splitlines()
+    rows.insert(row, f"{name},0,0")
+    points = fa.read_points(write("\n".join(["#made by hand, today", "name,cost,mass", *rows])))
+    assert points.F.tolist() == VALUES
+    assert [note[:29] for note in points.notes] == ["took 1 line starting with # f"]
+
+
+@pytest.mark.parametrize("cells", [("failed", "failed", "4"), ("", "", "")])
+def test_a_column_left_out_in_doubt_is_noted(write, cli, cells):
+    path = write("a,b,c\n1,2,{}\n2,1,{}\n0,3,{}\n".format(*cells))
+    assert "left out column c" in fa.read_points(path).notes[0]
+    assert "left out column c" in cli("filter", path, "-q")[2]
+    assert fa.read_points(path, "a,b").notes == ()
+
+
+@pytest.mark.parametrize("block", range(8, 15))
+def test_doubled_carriage_returns_do_not_split_sets(write, monkeypatch, block):
+    monkeypatch.setattr(streams, "BLOCK_BYTES", block)
+    points = fa.read_points(write(("1,2\n" * 9 + "\n3,4\n").replace("\n", "\r\r\n")))
+    assert [len(part) for part in points.split()] == [9, 1]
+    assert points.lines[-1] == 11
+
+
+def test_a_name_in_another_code_page_points_to_the_option(write):
+    with pytest.raises(ValueError, match=r"not UTF-8.*encoding option"):
+        fa.read_points(write("цена,масса\n1,2\n".encode("cp1251")), "цена")
+
+
+def test_one_damaged_row_never_vanishes_or_changes_another(rng, write):
+    noise = [*",;\t .-e", "x", "#", "n/a", "é", '"', ""]
+    outcomes = set()
+    for _ in range(1500):
+        F = rng.normal(size=(8, 3)).round(3)
+        mark = rng.choice([",", ";", "\t", " "])
+        rows = [mark.join([f"run{k}", *map(str, f)]) for k, f in enumerate(F)]
+        row, start = rng.integers(8), rng.integers(1, 16)
+        rows[row] = rows[row][:start] + rng.choice(noise) + rows[row][start + rng.integers(6) :]
+        try:
+            text = "\n".join([mark.join("nabc"), *rows])
+            points = fa.read_points(write(text), "a,b,c")
+        except ValueError as error:
+            outcomes.add("refused" if f"line {row + 2}" in str(error) else str(error))
+            continue
+        intact = points.lines != row + 2
+        assert points.F[intact].tolist() == np.delete(F, row, axis=0).tolist(), text
+        outcomes.add(len(points.F) == 8 or bool(points.notes) or text)
+    assert outcomes == {True, "refused"}
 
 
 def test_choosing_columns(write):
