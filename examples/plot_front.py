@@ -11,7 +11,7 @@ from fastarchive import plots
 
 folder = Path(sys.argv[1] if len(sys.argv) > 1 else ".")
 
-# The electric bicycles that no other beats on both cost and range.
+# The made-up electric bicycles that no other beats on both cost and range.
 designs = fa.read_points(Path(__file__).with_name("designs.csv"), "cost,range")
 maximize = [False, True]
 kept = fa.is_nondominated(designs.F, maximize=maximize)
@@ -30,7 +30,7 @@ rng = np.random.default_rng(0)
 x = rng.random(600) ** 2
 F = np.column_stack([x, 1 - np.sqrt(x)]) + rng.exponential(0.03, (600, 1))
 figure = Figure(figsize=(10.4, 3.6), layout="constrained")
-archives = {"ε grid": fa.EpsilonArchive(0.1), "paε grid": fa.AdaptiveEpsilonArchive(10)}
+archives = {"ε grid": fa.EpsilonArchive(0.1), "paε grid": fa.AdaptiveEpsilonArchive(10, warmup=50)}
 for ax, (title, archive) in zip(figure.subplots(1, 2), archives.items(), strict=True):
     archive.extend(F)
     plots.archive(archive, F, title=title, ax=ax)

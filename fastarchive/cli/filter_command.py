@@ -61,6 +61,9 @@ def run(arguments: argparse.Namespace) -> None:
         write_lines(output, (texts[member] for member in archive.ids.tolist()))
     if archive.n_seen and not archive.feasible:
         inputs.notes.append(f"no row is feasible; the least violation is {archive.violation[0]}")
+    warming = isinstance(archive, AdaptiveEpsilonArchive) and archive.edges is None
+    if warming and len(archive) > arguments.size:
+        inputs.notes.append("too few nondominated rows to fit a grid; --method bounded is strict")
     summary = f"kept {len(archive):,} of {counted(inputs.rows, 'row')} ({method})"
     report(arguments, f"{summary}; {inputs.describe_objectives()}", inputs.notes)
 

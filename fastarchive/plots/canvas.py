@@ -81,12 +81,16 @@ def _as_png(figure: Figure) -> bytes:
 
 def axes(ax: Axes | None, solid: bool = False, size: tuple[float, float] = SIZE) -> Any:
     """The given axes if they have the right number of dimensions, or else new ones."""
+    if ax is None and solid:
+        # Placed by hand, as Matplotlib's layouts cut off the labels and the legend of 3D axes.
+        figure, (width, height) = new_figure(size), size
+        figure.set_layout_engine("none")
+        side = height - 1.0
+        place = 0.7 / width, 0.25 / height, side / width, side / height
+        return figure.add_axes(place, projection="3d")
     if ax is None:
-        ax = new_figure(size).add_subplot(projection="3d" if solid else None)
-        if solid:  # The usual layout lets a legend beside square axes run off the figure.
-            ax.set_anchor("W")
-        else:
-            tidy(ax)
+        ax = new_figure(size).add_subplot()
+        tidy(ax)
     elif solid and ax.name != "3d":
         raise ValueError("three objectives need an ax with projection='3d', or parallel=True")
     elif not solid and ax.name == "3d":

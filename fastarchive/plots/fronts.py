@@ -10,13 +10,14 @@ from numpy.typing import ArrayLike
 
 from fastarchive_kernels.arrays import Floats
 
+from ..archives.adaptive import AdaptiveEpsilonArchive
 from ..archives.base import Archive
 from ..checks import Maximize, as_flag, as_senses, as_table, counted, signs_of
-from .canvas import SIZE, PicturePath, axes, caption, check_target, finish, printable
+from .canvas import PicturePath, axes, caption, check_target, finish, printable
 from .grids import rulers_of
 from .parallel import draw_parallel, parallel_size
 from .sampling import Role, Sample, Series, sampled
-from .scatter import draw_scatter
+from .scatter import draw_scatter, scatter_size
 from .scene import Scene
 
 if TYPE_CHECKING:
@@ -119,6 +120,8 @@ def archive_scene(archive: Archive, offered: Sample | None, names: Sequence[str]
     maximize = (signs_of(archive._senses, len(names)) < 0).tolist()
     rulers = rulers_of(archive, len(names)) if archive.n_seen else None
     notes = ["no point is feasible"] if archive.n_seen and not archive.feasible else []
+    if isinstance(archive, AdaptiveEpsilonArchive) and archive.n_seen and rulers is None:
+        notes.append("too few points yet to fit a grid")
     return Scene(series, names, maximize, rulers, notes)
 
 
@@ -136,8 +139,7 @@ def draw(
         ax = axes(ax, size=parallel_size(objectives))
         handles = draw_parallel(scene, ax)
     else:
-        height = min(1.8 + 0.4 * len(scene.series), 12) if objectives == 1 else SIZE[1]
-        ax = axes(ax, objectives == 3, (SIZE[0], height))
+        ax = axes(ax, objectives == 3, scatter_size(scene))
         handles = draw_scatter(scene, ax)
     legend, notes = [], scene.notes
     for handle, one in zip(handles, scene.series, strict=True):

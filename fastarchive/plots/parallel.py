@@ -30,8 +30,9 @@ def draw_parallel(scene: Scene, ax: Any) -> list[Any]:
 
     def heights(values: Floats, which: int | slice = slice(None)) -> Floats:
         extent = (worst - best)[which]
-        middle = np.full(values.shape, 0.5)  # For a constant objective.
-        return np.divide(values - best[which], extent, out=middle, where=extent != 0)
+        found = np.full(values.shape, 0.5)  # For a constant objective.
+        np.divide(values - best[which], extent, out=found, where=extent != 0)
+        return found
 
     handles, places = [], np.arange(objectives)
     crowd = sum(len(one.points) for one in scene.series if one.role == "set")

@@ -92,7 +92,10 @@ def convergence(
         times, (low, median, high) = _quartiles(group, worst)
         shown = np.isfinite(median)
         least = min(least, low[np.isfinite(low)].min(initial=math.inf))
-        style = {"color": colour(number), "linestyle": ("-", "--", ":")[number // 10 % 3]}
+        style: dict[str, Any] = {
+            "color": colour(number),
+            "linestyle": ("-", "--", ":")[number // 10 % 3],
+        }
         (line,) = ax.plot(times, median, marker="o" if shown.sum() == 1 else "", **style)
         if len(group) > 1:
             ax.fill_between(times, low, high, color=colour(number), alpha=0.18, linewidth=0)

@@ -6,13 +6,25 @@ import numpy as np
 
 from fastarchive_kernels.arrays import Floats
 
-from .canvas import PLAIN, colour, matplotlib, printable
+from .canvas import PLAIN, SIZE, colour, matplotlib, printable
 from .scene import GRID_COLOUR, Scene
 
 _MOST_POINTS = 20_000
 # From this many marks, a vector file holds them as an image.
 _RASTER_POINTS = 5000
 _LEGEND_AREA = 30
+
+
+def scatter_size(scene: Scene) -> tuple[float, float]:
+    """A figure's size: low for strips, and in three dimensions as wide as the legend needs."""
+    if len(scene.names) == 1:
+        return SIZE[0], min(1.8 + 0.4 * len(scene.series), 12)
+    if len(scene.names) == 2:
+        return SIZE
+    labels = [
+        f"{printable(s.label, 28)} ({s.total:,})" for s in scene.series if s.label is not None
+    ]
+    return 5.9 + 0.075 * max(map(len, labels), default=0), 5.6
 
 
 def draw_scatter(scene: Scene, ax: Any) -> list[Any]:
