@@ -151,6 +151,14 @@ def test_convergence_measures_feasible_fronts_in_the_users_signs():
     assert "reference point 1.1, -1.1" in texts(plots.convergence(result))
 
 
+def test_real_runs_end_at_their_results_scores():
+    problem = fa.Problem(lambda x: (x[0], x[0] - x[1] ** 2), [(0, 1)] * 2, maximize=[False, True])
+    result = fa.minimize(problem, "nsga2", max_evaluations=600, seed=0)
+    x, y = plots.convergence(result, ref=[2, -2]).axes[0].lines[0].get_data()
+    assert x[-1] == 600
+    assert y[-1] == pytest.approx(moocore.hypervolume(result.F * [1, -1], ref=[2, 2]))
+
+
 def test_an_infeasible_run_ranks_last_in_the_median():
     runs = [run([[0, 0]]), run([[1, 1]]), run([[0, 0]], violations=[1])]
     figure = plots.convergence({"mixed": runs}, ref=2)

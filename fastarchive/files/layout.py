@@ -172,7 +172,9 @@ def _is_doubtful(table: Table, data: list[_Row], column: int) -> bool:
     if not data or (column == 0 and name in _INDEX_NAMES):
         return False
     filled = [row.cells[column] for row in data if not is_missing(row.cells[column])]
-    return any(_is_number(cell, table.dialect.decimal) for cell in filled) if filled else bool(name)
+    # A stray mark of another dialect can cling to a number.
+    starts = (re.split(rb"[,;|]", cell)[0] for cell in filled)
+    return any(_is_number(start, b".") for start in starts) if filled else bool(name)
 
 
 def _refuse_misfit_header(

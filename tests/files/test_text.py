@@ -157,7 +157,7 @@ def test_a_row_taken_for_a_comment_is_noted(write, name, row):
     assert [note[:29] for note in points.notes] == ["took 1 line starting with # f"]
 
 
-@pytest.mark.parametrize("cells", [("failed", "failed", "4"), ("", "", "")])
+@pytest.mark.parametrize("cells", [("failed", "failed", "4"), ("", "", ""), ("1;", "2;", "3;x")])
 def test_a_column_left_out_in_doubt_is_noted(write, cli, cells):
     path = write("a,b,c\n1,2,{}\n2,1,{}\n0,3,{}\n".format(*cells))
     assert "left out column c" in fa.read_points(path).notes[0]
