@@ -5,21 +5,21 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from . import algorithms, indicators, integrations, kernels, plots, problems
-    from .comparing.comparison import Comparison, compare
-    from .comparing.scoring import Score
-    from .comparing.statistics import Anova, blocked_anova
     from .algorithms.minimizing import minimize
     from .algorithms.optimizer import Optimizer
     from .algorithms.results import Result, Snapshot
-    from .archives.restoring import load
-    from .problems.problem import Problem
     from .archives.adaptive import AdaptiveEpsilonArchive
     from .archives.base import Archive
     from .archives.bounded import BoundedArchive
     from .archives.epsilon import ConeEpsilonArchive, EpsilonArchive
     from .archives.paes import AdaptiveGridArchive
     from .archives.pareto import ParetoArchive
+    from .archives.restoring import load
+    from .comparing.comparison import Comparison, compare
+    from .comparing.scoring import Score
+    from .comparing.statistics import Anova, blocked_anova
     from .files.points import Points, read_points
+    from .problems.problem import Problem
     from .sorting import crowding_distance, is_nondominated, pareto_rank
     from .thinning import select, thin
 
@@ -28,24 +28,32 @@ __version__ = "0.1.0"
 __all__ = [
     "AdaptiveEpsilonArchive",
     "AdaptiveGridArchive",
+    "Anova",
     "Archive",
     "BoundedArchive",
+    "Comparison",
     "ConeEpsilonArchive",
     "EpsilonArchive",
+    "Optimizer",
     "ParetoArchive",
     "Points",
-    "crowding_distance",
-    "indicators", "kernels", "integrations", "plots", "Comparison", "compare", "Score", "Anova", "blocked_anova",
-    "algorithms",
-    "problems",
-    "minimize",
-    "Optimizer",
-    "Result",
-    "Snapshot",
-    "load",
     "Problem",
+    "Result",
+    "Score",
+    "Snapshot",
+    "algorithms",
+    "blocked_anova",
+    "compare",
+    "crowding_distance",
+    "indicators",
+    "integrations",
     "is_nondominated",
+    "kernels",
+    "load",
+    "minimize",
     "pareto_rank",
+    "plots",
+    "problems",
     "read_points",
     "select",
     "thin",

@@ -32,7 +32,9 @@ def linked(power, waves, variables=15):
     def function(X):
         phases = np.arange(1, variables) * np.pi / variables
         errors = (X[:, 1:] - 0.8 * np.sin(waves * np.pi * X[:, :1] + phases)) ** 2
-        return X[:, 0] + 2 * errors[:, ::2].mean(1), 1 - X[:, 0] ** power + 2 * errors[:, 1::2].mean(1)
+        return X[:, 0] + 2 * errors[:, ::2].mean(1), 1 - X[:, 0] ** power + 2 * errors[
+            :, 1::2
+        ].mean(1)
 
     t = np.linspace(0, 1, 1000) ** max(1, 1 / power)
     problem = fa.Problem(function, [(0, 1)] + [(-1, 1)] * (variables - 1), vectorized=True)
@@ -59,7 +61,10 @@ def builtin(name):
 
 
 PROBLEMS = {
-    **{f"shifted {n}": functools.partial(shifted, n) for n in ("zdt1", "zdt2", "zdt3", "zdt4", "zdt6")},
+    **{
+        f"shifted {n}": functools.partial(shifted, n)
+        for n in ("zdt1", "zdt2", "zdt3", "zdt4", "zdt6")
+    },
     **{f"shifted {n}": functools.partial(shifted, n) for n in ("dtlz1", "dtlz2", "dtlz4", "dtlz7")},
     "rotated zdt1": functools.partial(shifted, "zdt1", True, n_variables=15),
     "rotated zdt2": functools.partial(shifted, "zdt2", True),
@@ -70,7 +75,10 @@ PROBLEMS = {
     "linked concave": functools.partial(linked, 2, 1.5),
     "two ellipsoids": functools.partial(ellipsoids, 2, 10, 1000),
     "three ellipsoids": functools.partial(ellipsoids, 3, 20, 100),
-    **{n: functools.partial(builtin, n) for n in ("wfg2", "wfg4", "dtlz8", "speed-reducer", "welded-beam")},
+    **{
+        n: functools.partial(builtin, n)
+        for n in ("wfg2", "wfg4", "dtlz8", "speed-reducer", "welded-beam")
+    },
 }
 
 

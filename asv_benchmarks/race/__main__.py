@@ -1,21 +1,21 @@
 """Times fastarchive beside its peers on one core, checks the answers, and prints Markdown."""
 
 import argparse
-import os
 import re
 from importlib import metadata
 
 from ..benchmarks.inputs import points
-from . import archives, indicators, sorting
-from .timing import duration, print_table, run
+from . import algorithms, archives, indicators, sorting
+from .timing import duration, one_core, print_table, run
 
-PARTS = (sorting, archives, indicators)
+PARTS = (sorting, archives, indicators, algorithms)
 PACKAGES = (
     "numpy",
     "numba",
     "moocore",
     "paretoset",
     "pygmo",
+    "genoxide",
     "moarchiving",
     "platypus-opt",
     "scipy",
@@ -44,8 +44,7 @@ def main():
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--scale", type=float, default=1, help="multiplies the large inputs' rows")
     arguments = parser.parse_args()
-    if hasattr(os, "sched_setaffinity"):
-        os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+    one_core()
 
     def make(kind, n, m):
         n = n if n <= 1000 else int(n * arguments.scale)

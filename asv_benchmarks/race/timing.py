@@ -1,6 +1,7 @@
 """Runs one row of the race."""
 
 import gc
+import os
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -29,6 +30,12 @@ class Row:
     per: int = 1
 
 
+def one_core():
+    """Keep this process, and any threads of a peer, to one core where the system allows."""
+    if hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+
+
 def seconds(call, loops=1):
     """The mean time of some calls, and the last answer."""
     gc.collect()
@@ -38,12 +45,12 @@ def seconds(call, loops=1):
     return (time.perf_counter() - start) / loops, answer
 
 
-def best_times(calls):
+def best_times(calls, seconds_a_row=_SECONDS_A_ROW):
     """The least time of each call, over rounds in which they take turns."""
     best = {name: seconds(call)[0] for name, call in calls.items()}
     start = time.perf_counter()
     for done in range(_MOST_ROUNDS):
-        if done >= _LEAST_ROUNDS - 1 and time.perf_counter() - start > _SECONDS_A_ROW:
+        if done >= _LEAST_ROUNDS - 1 and time.perf_counter() - start > seconds_a_row:
             break
         for name, call in calls.items():
             loops = int(_SHORTEST_SAMPLE / best[name]) + 1
@@ -51,7 +58,7 @@ def best_times(calls):
     return best
 
 
-def run(row):
+def run(row, seconds_a_row=_SECONDS_A_ROW):
     """Our time, the fastest peer and its time. Raises if an answer differs."""
     answer, first = row.ours(), {}
     for name, call in row.peers.items():
@@ -63,7 +70,7 @@ def run(row):
     fastest = min(first.values())
     rivals = {name: row.peers[name] for name in first if first[name] < _HOPELESS * fastest}
     # Seconds-long calls vary little, and have been timed already.
-    times = first | best_times({"ours": row.ours} | (rivals if fastest < 2 else {}))
+    times = first | best_times({"ours": row.ours} | (rivals if fastest < 2 else {}), seconds_a_row)
     peer = min(rivals, key=times.get)
     return times["ours"] / row.per, peer, times[peer] / row.per
 

@@ -106,15 +106,23 @@ def six_algorithms(names, seeds, executor, pictures):
     rows = [epsilon_row(name, counts) for name, counts in comparison.values("count").items()]
     table("ε for 100 points, and our counts at the paper's estimated ε (Table 3)", header, rows)
     # The paper leaves DTLZ8 and DTLZ9 out of the hypervolume.
-    bounded = fa.Comparison(tuple(s for s in comparison.scores if s.problem not in ("dtlz8", "dtlz9")))
+    bounded = fa.Comparison(
+        tuple(s for s in comparison.scores if s.problem not in ("dtlz8", "dtlz9"))
+    )
     found = [comparison.anova("spread"), comparison.anova("gd")]
     found += [bounded.anova("relative_hypervolume"), comparison.anova("coverage")]
     rows = []
     for label, published in OVERALL.items():
         pairs = list(zip(published, found, strict=True))
-        cells = [f"{m:.2f} ({r:g}) / {a.means[label]:.2f} ({a.ranks[label]:g})" for (m, r), a in pairs]
-        rows.append([label, *cells, beside(*np.mean([(r, a.ranks[label]) for (_, r), a in pairs], 0))])
-    table("Means and ranks (Table 6)", ["Algorithm", "Δ", "γ", "Hypervolume", "CS", "Mean rank"], rows)
+        cells = [
+            f"{m:.2f} ({r:g}) / {a.means[label]:.2f} ({a.ranks[label]:g})" for (m, r), a in pairs
+        ]
+        rows.append(
+            [label, *cells, beside(*np.mean([(r, a.ranks[label]) for (_, r), a in pairs], 0))]
+        )
+    table(
+        "Means and ranks (Table 6)", ["Algorithm", "Δ", "γ", "Hypervolume", "CS", "Mean rank"], rows
+    )
     fa.plots.box_plot(comparison.values("spread"), name="Δ", path=pictures / "paper-cone.png")
 
 
@@ -168,29 +176,49 @@ def matched_size(name, size):
     ref = front.max(axis=0) + 0.1 * np.ptp(front, axis=0)
     whole = indicators.hypervolume(front, ref)
     return [
-        (indicators.spread(front[rows], front), indicators.hypervolume(front[rows], ref) / whole, label, (name, size))
+        (
+            indicators.spread(front[rows], front),
+            indicators.hypervolume(front[rows], ref) / whole,
+            label,
+            (name, size),
+        )
         for label, rows in subsets.items()
     ]
 
 
 def matched_sizes(names, sizes, executor):
     jobs = [executor.submit(matched_size, name, size) for name in names for size in sizes]
-    spreads, volumes, labels, blocks = zip(*(row for job in jobs for row in job.result()), strict=True)
+    spreads, volumes, labels, blocks = zip(
+        *(row for job in jobs for row in job.result()), strict=True
+    )
     spread, volume = (fa.blocked_anova(values, labels, blocks) for values in (spreads, volumes))
     order = ["CL2", "CL1", "CD", "Cone 0.8", "Cone 0.5", "Cone 0.01", "ε"]
     rows = [
-        [label, order.index(label) + 1 if label in order else "–", f"{mean:.3f}", f"{volume.means[label]:.4f}"]
+        [
+            label,
+            order.index(label) + 1 if label in order else "–",
+            f"{mean:.3f}",
+            f"{volume.means[label]:.4f}",
+        ]
         for label, mean in sorted(spread.means.items(), key=lambda item: item[1])
     ]
-    rows.append(["Least difference, 99%", "", *(f"{a.least_difference:.4f}" for a in (spread, volume))])
-    table("Subsets of matched size (section 7.3)", ["Criterion", "Paper's place in Δ", "Δ", "Hypervolume"], rows)
+    rows.append(
+        ["Least difference, 99%", "", *(f"{a.least_difference:.4f}" for a in (spread, volume))]
+    )
+    table(
+        "Subsets of matched size (section 7.3)",
+        ["Criterion", "Paper's place in Δ", "Δ", "Hypervolume"],
+        rows,
+    )
 
 
 def main():
     arguments = options(__doc__)
     quick = arguments.quick
     with pool(arguments) as executor:
-        six_algorithms(list(EPSILONS)[: 3 if quick else None], 2 if quick else 50, executor, arguments.pictures)
+        six_algorithms(
+            list(EPSILONS)[: 3 if quick else None], 2 if quick else 50, executor, arguments.pictures
+        )
         kappa_tables(list(KAPPA_TABLE)[: 1 if quick else None], 1 if quick else 30, executor)
         names = ["zdt1"] if quick else ["deb52", "poloni", "dtlz2", "dtlz7", "zdt1", "zdt3"]
         matched_sizes(names, range(199 if quick else 181, 201), executor)

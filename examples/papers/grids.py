@@ -80,7 +80,9 @@ def main():
         [m, *(beside(paper, divisions(capacity, m), ".4g") for capacity, paper in sizes.items())]
         for m, sizes in DIVISIONS.items()
     ]
-    table("Divisions for a capacity (Tables 2 and 3)", ["Objectives", *map(str, DIVISIONS[2])], rows)
+    table(
+        "Divisions for a capacity (Tables 2 and 3)", ["Objectives", *map(str, DIVISIONS[2])], rows
+    )
     published = np.reshape(PUBLISHED.split(), (-1, 21))[: 4 if arguments.quick else None]
     found = {name: filtered(name, 10_000) for name in published[:, 0]}
     measures = {

@@ -96,15 +96,24 @@ def main():
                 [label, *published_row(PUBLISHED[label], metric, means(run, metric, label))]
                 for label, run in runs.items()
             ]
-            table(f"Mean {sign} (Tables {'2 and 5' if sign == 'γ' else '3 and 6'})", ["Algorithm", *zdt], rows)
+            table(
+                f"Mean {sign} (Tables {'2 and 5' if sign == 'γ' else '3 and 6'})",
+                ["Algorithm", *zdt],
+                rows,
+            )
         three = compare(dtlz, {"paε-ODEMO": ODEMO()})
-        rows = [[s, *published_row(PUBLISHED_DTLZ, m, means(three, m, "paε-ODEMO"))] for m, s in METRICS.items()]
+        rows = [
+            [s, *published_row(PUBLISHED_DTLZ, m, means(three, m, "paε-ODEMO"))]
+            for m, s in METRICS.items()
+        ]
         table("paε-ODEMO in three objectives (Table 4)", ["Mean", *dtlz], rows)
         variants = {f"λ = {k / 10}": ODEMO(elitist_after=k / 10) for k in range(11)}
         bare = fa.AdaptiveEpsilonArchive(100, warmup=100, refit=False)
         variants["λ = 0.1, no extreme points"] = ODEMO(archive=bare)
         varied = compare(["zdt1"], variants)
-        rows = [[v, *(f"{means(varied, m, v)[0]:.2g}" for m in (*METRICS, "count"))] for v in variants]
+        rows = [
+            [v, *(f"{means(varied, m, v)[0]:.2g}" for m in (*METRICS, "count"))] for v in variants
+        ]
         table("λ and the extreme points, on ZDT1", ["Setting", "γ", "Δ", "Points"], rows)
     with ThreadPoolExecutor(arguments.workers or 2) as threads:  # They share the compiled problems.
         moved = fa.compare(

@@ -1,14 +1,12 @@
 """An algorithm's archive: lays it out for the kernels, and does what they ask for."""
 
 import functools
-from collections.abc import Callable
 
 import numpy as np
 
 from fastarchive_kernels.archives.crowded_grid import CrowdedGrid
 from fastarchive_kernels.archives.offering import REFIT, REORGANIZE, Store
 from fastarchive_kernels.arrays import Floats, Ints
-from fastarchive_kernels.compiling import without_dispatch
 from fastarchive_kernels.evolution.population import Population
 from fastarchive_kernels.evolution.shelf import (
     LESS_VIOLATED,

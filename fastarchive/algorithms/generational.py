@@ -45,7 +45,7 @@ class Generational(Search):
 
     @abstractmethod
     def _survivors(self, pool: Population) -> tuple[Bools, Floats]:
-        """Mark the next parents, and give each row a merit. It changes nothing."""
+        """Mark the next parents, and give each row a merit."""
 
     @property
     def generation(self) -> int:
@@ -150,7 +150,7 @@ class SPEA2Search(_Genetic):
 
     def _survivors(self, pool: Population) -> tuple[Bools, Floats]:
         raw = strength.raw_fitness(pool.F, pool.V)
-        size = min(self._size, int(np.count_nonzero(pool.V < np.inf)))
+        size = min(self._size, int(np.count_nonzero(np.inf > pool.V)))
         kept = raw == 0
         best = np.flatnonzero(kept)
         F = scaled_by_front(pool.F, kept) if self._normalize else pool.F

@@ -29,6 +29,10 @@ _COMPILED_SECONDS = 0.05
 _CHECKPOINT_SECONDS, _CHECKPOINT_SHARE = 0.5, 0.05
 
 
+class AllFailedError(RuntimeError):
+    """The function never works. The first exception from it is the cause."""
+
+
 def minimize(
     problem: Problem,
     algorithm: str | Algorithm = "auto",
@@ -202,4 +206,4 @@ class _Driver:
         error = self._evaluator.first_error
         cause = f"the first error was {error!r}" if error else "they gave NaN or infinite values"
         failures = counted(self._run.failed, "evaluation")
-        raise RuntimeError(f"the first {failures} all failed; {cause}") from error
+        raise AllFailedError(f"the first {failures} all failed; {cause}") from error

@@ -136,7 +136,7 @@ class Search(ABC):
         if self.started:
             self._take_in(batch, tags)
             return
-        successes = np.flatnonzero(batch.V < np.inf)
+        successes = np.flatnonzero(np.inf > batch.V)
         self._told, self._successes = self._told + len(tags), self._successes + len(successes)
         if len(successes):
             self._gathered.append(rows_of(batch, successes))

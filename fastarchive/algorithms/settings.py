@@ -17,7 +17,7 @@ SCHEMES = tuple(
     for crossover in ("bin", "exp")
 )
 REPAIRS = ("redraw", "clip", "midpoint")
-MOST_POPULATION = 10**6
+_MOST_POPULATION, _MOST_CAPACITY = 10**6, 2000
 _CHOICES = {
     "scheme": SCHEMES,
     "repair": REPAIRS,
@@ -60,8 +60,10 @@ def _checked(field: "dataclasses.Field[Any]", value: Any) -> Any:
         return as_flag(value, name)
     elif value is None and field.default is None:
         return None
-    elif name in ("population_size", "archive_size", "capacity"):
-        return as_count(value, name, least=2, most=MOST_POPULATION)
+    elif name == "capacity":
+        return as_count(value, name, most=_MOST_CAPACITY)
+    elif name in ("population_size", "archive_size"):
+        return as_count(value, name, least=2, most=_MOST_POPULATION)
     elif not 0 <= (value := as_number(value, name)) <= _GREATEST.get(name, 1):
         raise ValueError(f"{name} is {value}, but must be from 0 to {_GREATEST.get(name, 1)}")
     return value

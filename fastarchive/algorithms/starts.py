@@ -33,7 +33,7 @@ def warm_start(problem: Problem, initial: Any) -> Floats:
         return np.empty((0, problem.n_variables))
     X = problem._as_designs(getattr(initial, "X", initial), "initial").copy()
     lower, upper = problem.bounds.T
-    refuse_values(X, ~((lower <= X) & (X <= upper)), "initial", "which is outside the bounds")
+    refuse_values(X, ~((lower <= X) & (upper >= X)), "initial", "which is outside the bounds")
     refuse_values(X, problem._is_integer & (np.rint(X) != X), "initial", "but must be an integer")
     return X
 

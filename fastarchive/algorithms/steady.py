@@ -6,10 +6,11 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from numba import typeof, types
 
 from fastarchive_kernels.arrays import Floats, Ints
 from fastarchive_kernels.compiling import without_dispatch
-from fastarchive_kernels.evolution import absorbing, proposing
+from fastarchive_kernels.evolution import absorbing, cutting, proposing
 from fastarchive_kernels.evolution.differential import Differential
 from fastarchive_kernels.evolution.population import Population
 from fastarchive_kernels.evolution.proposing import FILLED, Steady
@@ -113,15 +114,13 @@ class SteadySearch(Search):
         )
 
     def _found(self, start: Population) -> None:
-        self._use(start, np.array([0, 0, 0, self._told], np.int64))
+        self._use(start, np.array([self._founders, 0, 0, self._told], np.int64))
         self._take_in(start, np.full(len(start.V), absorbing.NO_TARGET, np.int64))
-        ranks = constrained_ranks(start.F, start.V)
-        # From an orthogonal array the paper takes the nondominated rows, and any of the others.
-        orthogonal = getattr(self._settings, "start", None) == "orthogonal"
-        self._cut(np.minimum(ranks, 1) if orthogonal else ranks)
-
-    def _cut(self, ranks: Ints) -> None:
-        absorbing.cut(self._steady, ranks)
+        if len(start.V) > self._founders:
+            ranks = constrained_ranks(start.F, start.V)
+            # From an orthogonal array the paper takes the nondominated rows, and any others.
+            orthogonal = getattr(self._settings, "start", None) == "orthogonal"
+            cutting.cut(self._steady, np.minimum(ranks, 1) if orthogonal else ranks)
 
     @functools.cached_property
     def _propose(self) -> Callable[..., None]:
@@ -138,8 +137,9 @@ class SteadySearch(Search):
     @functools.cached_property
     def _run_batches(self) -> Callable[..., tuple[int, int, int, int]]:
         steady, vector = self._steady, self._signs
+        end_sweep = types.FunctionType(types.boolean(typeof(steady)))
         state: tuple[Any, ...] = steady, self._elite.shelf
-        example = *state, OBJECTIVE, vector, vector, steady.population, steady.rows, 0
+        example = *state, OBJECTIVE, vector, vector, end_sweep, steady.population, steady.rows, 0
         return without_dispatch(absorbing.run_batches, *example)
 
     def _step(self, pending: int) -> int:
@@ -154,8 +154,8 @@ class SteadySearch(Search):
         while outcome or row < len(tags):
             if outcome:
                 self._elite.attend(outcome, batch, row)
-            if outcome & absorbing.UNRANKED:
-                self._cut(constrained_ranks(*self._filled_rows()[1:]))
+            if outcome & absorbing.SWEEP_ENDED:
+                cutting.cut(self._steady, constrained_ranks(*self._filled_rows()[1:]))
             row, outcome = self._absorb(self._steady, self._elite.shelf, batch, tags, row)
 
     def run_compiled(self, objective: tuple[Objective, Floats], size: int, batches: int) -> int:
@@ -163,9 +163,11 @@ class SteadySearch(Search):
         F = np.empty((size, len(self._signs)))
         batch = Population(np.empty((size, self._variables)), F, np.empty(size))
         targets, failures = np.empty(size, np.int64), 0
+        sweeps = self._kind >= proposing.DEMO
+        steps = *objective, self._signs, cutting.cut_if_small if sweeps else cutting.never_cut
         while batches:
             done, failed, row, outcome = self._run_batches(
-                self._steady, self._elite.shelf, *objective, self._signs, batch, targets, batches
+                self._steady, self._elite.shelf, *steps, batch, targets, batches
             )
             self._take_in(batch, targets, row, outcome)
             batches, failures = batches - done, failures + failed

@@ -7,7 +7,7 @@ import numpy as np
 
 from fastarchive_kernels.archives.extremes import Extremes, contenders, offer_extremes
 from fastarchive_kernels.archives.grids import Grid, boxes_of
-from fastarchive_kernels.archives.index import EMPTY, LIVE, USED, reorganized
+from fastarchive_kernels.archives.index import EMPTY, LIVE, USED, empty_index, reorganized
 from fastarchive_kernels.archives.offering import (
     REFIT,
     REORGANIZE,
@@ -17,7 +17,7 @@ from fastarchive_kernels.archives.offering import (
     index_of,
     offer_rows,
 )
-from fastarchive_kernels.archives.rules import BOX, PARETO, Rule
+from fastarchive_kernels.archives.rules import BOX, PARETO, Rule, indexed_width, record_width
 from fastarchive_kernels.archives.winners import box_winners
 from fastarchive_kernels.arrays import Floats, Ints
 from fastarchive_kernels.compiling import without_dispatch
@@ -66,7 +66,7 @@ NO_LOG = eviction_log(0, 0, 0)
 @functools.cache
 def _offer_rows() -> Callable[[Store, Floats, Ints, Evictions, float], tuple[int, int]]:
     rule, table, ids = pareto_rule(), np.empty((0, 1)), np.empty(0, np.int64)
-    store = Store(rule, index_of(rule, table, ids), no_extremes(1, tracked=False), NO_WATCH)
+    store = Store(rule, empty_index(0, 1, 1), no_extremes(1, tracked=False), NO_WATCH)
     return without_dispatch(offer_rows, store, table, ids, NO_LOG, np.inf)
 
 
@@ -109,7 +109,11 @@ class Keeper:
     @functools.cached_property
     def store(self) -> Store:
         """The members, indexed."""
-        index = reorganized(index_of(self.rule, self._points, self._ids), self._objectives)
+        kind, m = self.rule.kind, self._objectives
+        if len(self._ids):
+            index = reorganized(index_of(self.rule, self._points, self._ids), m)
+        else:  # The same, without compiling those two yet.
+            index = empty_index(0, record_width(kind, m), indexed_width(kind, m))
         self.load(self._points[:0].copy(), self._ids[:0].copy())
         self._indexed = True
         return Store(self.rule, index, self.extremes, self.watch)

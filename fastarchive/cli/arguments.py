@@ -108,11 +108,46 @@ def _add_plot(parser: argparse.ArgumentParser) -> None:
     add("-q", "--quiet", action="store_true", help="print no summary")
 
 
+def _add_runs(parser: argparse.ArgumentParser, checkpoint: str) -> None:
+    parser.epilog = (
+        "A problem is a built-in name such as zdt1, dtlz2 or welded-beam, or module:attribute for "
+        "a fastarchive.Problem of your own. An unknown name prints the known ones."
+    )
+    add = parser.add_argument
+    add("--evaluations", type=_count, default=10_000, metavar="N", help="a run's budget (10,000)")
+    add("--n-objectives", type=_count, metavar="M", help="for a built-in problem that scales")
+    add("--n-variables", type=_count, metavar="D", help="for a built-in problem that scales")
+    add("--workers", type=_count, default=1, metavar="N", help="the processes to use (1)")
+    add("--checkpoint", metavar="PATH", help=checkpoint)
+    add("--plot", metavar="PNG", help="also draw the results")
+    _add_output(parser)
+
+
+def _add_run(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("problem", metavar="PROBLEM", help="a built-in name, or module:attribute")
+    add("--algorithm", default="auto", metavar="NAME", help="such as nsga2 or eps-moea (auto)")
+    add("--seed", type=int, metavar="S", help="makes the run repeatable")
+    add("--seconds", type=float, metavar="T", help="start no evaluation after this long")
+    add("--batch-size", type=_count, metavar="N", help="how many designs to evaluate together")
+    _add_runs(parser, "a file to keep up to date, and to resume from if it exists")
+
+
+def _add_compare(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--problems", nargs="+", required=True, metavar="PROBLEM", help="names or module:attribute")
+    add("--algorithms", nargs="+", required=True, metavar="NAME", help="such as nsga2 spea2 auto")
+    add("--seeds", type=_count, default=10, metavar="N", help="the runs of each on each (10)")
+    _add_runs(parser, "a folder that keeps finished runs (with -o: FILE.runs, until the end)")
+
+
 _COMMANDS = {
     "filter": (_add_filter, "print the best trade-offs among the rows, as they were typed"),
     "rank": (_add_rank, "print every row with the number of its front, 0 being the best"),
     "score": (_add_score, "print quality indicators as CSV, a row for each set of points"),
     "plot": (_add_plot, "draw the rows, with a colour for each file or set"),
+    "run": (_add_run, "optimise a problem, and print the best designs and objectives as CSV"),
+    "compare": (_add_compare, "run algorithms on problems, and print each run's scores as CSV"),
 }
 
 

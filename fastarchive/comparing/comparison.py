@@ -162,10 +162,14 @@ def compare(
     groups = []
     for label, given in _by_label(problems, "problems").items():
         problem = given if isinstance(given, Problem) else builtin.get(given)
-        budget = max_evaluations.get(label) if isinstance(max_evaluations, Mapping) else max_evaluations
+        budget = (
+            max_evaluations.get(label) if isinstance(max_evaluations, Mapping) else max_evaluations
+        )
         budget = as_count(budget, f"max_evaluations for {label}")  # type: ignore[arg-type]
         chosen = {name: settings.get(c(label) if callable(c) else c) for name, c in choices.items()}
-        groups.append([Job(label, n, s, problem, a, budget) for n, a in chosen.items() for s in numbers])
+        groups.append(
+            [Job(label, n, s, problem, a, budget) for n, a in chosen.items() for s in numbers]
+        )
     known = {group[0].problem_label: group[0].problem for group in groups}
     references = {}
     for label, front in (fronts or {}).items():
@@ -185,7 +189,9 @@ def compare(
 def _by_label(items: Sequence[Item] | Mapping[str, Item], what: str) -> dict[str, Item]:
     if isinstance(items, str | Problem | Algorithm):
         raise TypeError(f"{what} must be a list or a dict, such as [{items!r}]")
-    pairs = items.items() if isinstance(items, Mapping) else [(_label(item), item) for item in items]
+    pairs = (
+        items.items() if isinstance(items, Mapping) else [(_label(item), item) for item in items]
+    )
     labelled = {str(label): item for label, item in pairs}
     if not 0 < len(labelled) == len(items):
         raise ValueError(f"{what} must hold at least one, and none twice; a dict can label them")

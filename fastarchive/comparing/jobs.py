@@ -37,7 +37,7 @@ class Job(NamedTuple):
         """A name that any change to the run changes. Labels need not be safe in a path."""
         parts = [self.problem_label, self.problem._identity(), self.algorithm._identity()]
         text = json.dumps([*parts, self.seed, self.budget])
-        return f"{hashlib.sha256(text.encode()).hexdigest()[:24]}.npz"
+        return f"run-{hashlib.sha256(text.encode()).hexdigest()[:24]}.npz"
 
 
 class Outcome(NamedTuple):
@@ -58,7 +58,9 @@ def perform(job: Job) -> Outcome:
 
 
 def _front(job: Job, budget: int) -> Floats:
-    result = minimize(job.problem, job.algorithm, max_evaluations=budget, seed=job.seed, progress=False)
+    result = minimize(
+        job.problem, job.algorithm, max_evaluations=budget, seed=job.seed, progress=False
+    )
     if result.stop_reason == "interrupt":
         raise KeyboardInterrupt
     F: Floats = result.F[result.violation == 0] * [-1.0 if up else 1.0 for up in result.maximize]

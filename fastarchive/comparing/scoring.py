@@ -82,4 +82,8 @@ def scores_of(runs: list[tuple[Job, Outcome]], front: Floats | None) -> list[Sco
 def _volume(F: Floats, ref: Floats, exact: bool) -> float:
     if not (ref > F).all(axis=1).any():
         return 0.0
-    return indicators.hypervolume(F, ref) if exact else indicators.hypervolume_estimate(F, ref, seed=0)[0]
+    return (
+        indicators.hypervolume(F, ref)
+        if exact
+        else indicators.hypervolume_estimate(F, ref, seed=0)[0]
+    )

@@ -64,7 +64,9 @@ def blocked_anova(
     refuse_values(y, ~np.isfinite(y), "values", "but must be finite")
     if not 0 < as_number(confidence, "confidence") < 1:
         raise ValueError(f"confidence is {confidence}, but must be between 0 and 1")
-    labels, block_labels = ({key: k for k, key in enumerate(dict.fromkeys(keys))} for keys in (treatments, blocks))
+    labels, block_labels = (
+        {key: k for k, key in enumerate(dict.fromkeys(keys))} for keys in (treatments, blocks)
+    )
     rows, columns = [labels[key] for key in treatments], [block_labels[key] for key in blocks]
     counts, sums = np.zeros((2, len(labels), len(block_labels)))
     np.add.at(counts, (rows, columns), 1)
@@ -80,7 +82,9 @@ def blocked_anova(
     error = float(((y - means[rows] - cells.mean(axis=0)[columns] + grand) ** 2).sum()) / freedom
     effect = float(each * ((means - grand) ** 2).sum()) / (len(labels) - 1)
     f = effect / error if error else math.inf if effect else 0.0
-    least = float(stats.studentized_range.ppf(confidence, len(labels), freedom)) * (error / each) ** 0.5
+    least = (
+        float(stats.studentized_range.ppf(confidence, len(labels), freedom)) * (error / each) ** 0.5
+    )
     gaps = means[:, np.newaxis] - means
     ranks = 0.5 + (gaps > least).sum(axis=1) + (np.abs(gaps) <= least).sum(axis=1) / 2
     return Anova(

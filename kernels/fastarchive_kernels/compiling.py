@@ -6,9 +6,10 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.extending import lower_builtin, register_jitable, type_callable
+from numba.extending import lower_builtin, type_callable
 
 from .cache import cache_folder
+from .deferred import register_helper
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -27,27 +28,20 @@ def lean_kernel(function: Function) -> Function:
 
 
 def passed_kernel(function: Function) -> Function:
-    """Compile a lean kernel that other kernels take as an argument, and call by its address."""
-    return _entry_point(function, _nrt=False, no_cfunc_wrapper=False)
+    """Compile a kernel that other kernels take as an argument, and call by its address."""
+    return _entry_point(function, _nrt=True, no_cfunc_wrapper=False)
 
 
 def helper(function: Function) -> Function:
     """Compile a part of a kernel. It may not allocate, and from Python it runs uncompiled."""
-    return cast(Function, register_jitable(_nrt=False, **_OPTIONS)(function))
+    register_helper(function, forceinline=False)
+    return function
 
 
 def inlined(function: Function) -> Function:
     """Compile a helper into each of its callers, for the innermost loops."""
-    return cast(Function, register_jitable(_nrt=False, forceinline=True, **_OPTIONS)(function))
-
-
-def merged(function: Function) -> Function:
-    """Paste a helper into its one caller before compiling.
-
-    Every compiled level optimises all the code below it again, so a thin step above a large kernel
-    would otherwise cost as many seconds as that kernel.
-    """
-    return cast(Function, register_jitable(inline="always", **_OPTIONS)(function))
+    register_helper(function, forceinline=True)
+    return function
 
 
 def primitive(
@@ -72,6 +66,19 @@ def primitive(
         return function
 
     return register
+
+
+def _emit_short_loops(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
+    builder.function.attributes.add("optsize")
+    return context.get_dummy_value()
+
+
+@primitive(_emit_short_loops, numba.types.none)
+def short_loops() -> None:
+    """Declare that the caller's loops are over a few objectives, and should not be vectorised.
+
+    The checks before a vectorised loop cost more than such a loop, and are slow to compile.
+    """
 
 
 def without_dispatch(entry: Function, *example: Any) -> Function:

@@ -6,7 +6,9 @@ import pytest
 import fastarchive as fa
 
 each_algorithm = pytest.mark.parametrize("algorithm", fa.algorithms.names())
-each_family = pytest.mark.parametrize("algorithm", ["auto", "nsga2", "eps-moea", "pa-odemo", "paes"])
+each_family = pytest.mark.parametrize(
+    "algorithm", ["auto", "nsga2", "eps-moea", "pa-odemo", "paes"]
+)
 BOUNDS = [(0, 1), (-1, 1), (-1, 1), (0, 9)]
 
 

@@ -39,7 +39,9 @@ def test_ctrl_c_loses_nothing_and_the_run_resumes_exactly(tmp_path, algorithm):
 def test_an_interrupted_executor_resumes_exactly(tmp_path, algorithm):
     function, path = Counted(fenced, raise_at=333), tmp_path / "run"
     with ThreadPoolExecutor(2) as pool:
-        assert run(function, algorithm, path, executor=pool, batch_size=10).stop_reason == "interrupt"
+        assert (
+            run(function, algorithm, path, executor=pool, batch_size=10).stop_reason == "interrupt"
+        )
     assert_same(run(fenced, algorithm, path, batch_size=10), run(fenced, algorithm, batch_size=10))
 
 
@@ -67,7 +69,9 @@ def test_a_real_signal_ends_a_compiled_run():
         if result.n_evaluations >= 1000:
             signal.raise_signal(signal.SIGINT)
 
-    result = fa.minimize(fa.problems.get("zdt1"), "eps-moea", max_evaluations=10**12, callback=press)
+    result = fa.minimize(
+        fa.problems.get("zdt1"), "eps-moea", max_evaluations=10**12, callback=press
+    )
     assert (result.stop_reason, result.n_evaluations) == ("interrupt", 1000)
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
 
@@ -93,7 +97,10 @@ def test_another_run_is_refused_and_the_file_kept(tmp_path):
         (lambda: run(fenced, "spea2", path), r"different algorithm \(class\)"),
         (lambda: run(fenced, "nsga2", path, seed=6), "different seed"),
         (lambda: run(fenced, "nsga2", path, max_evaluations=200), "already at 300"),
-        (lambda: fa.minimize(problem(bowl), "nsga2", max_evaluations=400, checkpoint=path), "problem"),
+        (
+            lambda: fa.minimize(problem(bowl), "nsga2", max_evaluations=400, checkpoint=path),
+            "problem",
+        ),
         (lambda: fa.load(path), "is a fastarchive checkpoint, not a fastarchive archive"),
     ]:
         with pytest.raises(ValueError, match=message):

@@ -177,7 +177,9 @@ def test_a_callback_sees_progress_and_can_stop(algorithm):
     assert (result.stop_reason, result.n_evaluations) == ("callback", seen[-1])
     assert 600 <= seen[-1] < 730
     assert len(seen) >= 5
-    assert_same(run(problem(jitted_bowl), algorithm, callback=lambda _: None), run(problem(), algorithm))
+    assert_same(
+        run(problem(jitted_bowl), algorithm, callback=lambda _: None), run(problem(), algorithm)
+    )
 
 
 @pytest.mark.parametrize("workers", [0, 2])

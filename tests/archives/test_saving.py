@@ -21,7 +21,9 @@ def described(archive):
 
 @pytest.fixture
 def saved(rng, tmp_path):
-    filled(ALL["adaptive+extremes"], samples.stream(rng, 300, 2), np.arange(300)).save(tmp_path / "a")
+    filled(ALL["adaptive+extremes"], samples.stream(rng, 300, 2), np.arange(300)).save(
+        tmp_path / "a"
+    )
     return tmp_path / "a"
 
 
@@ -108,7 +110,9 @@ def test_edited_files_are_refused(saved, changes, message):
 
 def test_an_absurd_size_is_refused_before_it_is_allocated(saved):
     header = io.BytesIO()
-    np.lib.format.write_array_header_1_0(header, {"descr": "<f8", "fortran_order": False, "shape": (10**13,)})
+    np.lib.format.write_array_header_1_0(
+        header, {"descr": "<f8", "fortran_order": False, "shape": (10**13,)}
+    )
     with zipfile.ZipFile(saved, "a") as container:
         container.writestr("huge.npy", header.getvalue())
     with pytest.raises(ValueError, match="declares more data than it holds"):

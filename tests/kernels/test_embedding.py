@@ -45,7 +45,11 @@ def test_archives_equal_the_wrappers(rng, kind):
     ]:
         accepted, (points, ids), size = fed(ours, F)
         assert accepted.tolist() == [twin.add(f) for f in F]
-        assert (points.tolist(), ids.tolist(), size) == (twin.F.tolist(), twin.ids.tolist(), len(twin))
+        assert (points.tolist(), ids.tolist(), size) == (
+            twin.F.tolist(),
+            twin.ids.tolist(),
+            len(twin),
+        )
 
 
 def test_boxes_and_cones_survive_fastmath(rng):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from fastarchive_kernels.evolution import adaptive, population, strength
+from fastarchive_kernels.evolution import population, strength, substitutes
 from fastarchive_kernels.evolution.differential import Differential, make_trial
 from fastarchive_kernels.evolution.genetic import cross, mutate
 from fastarchive_kernels.evolution.space import CLIP, MIDPOINT, REDRAW, Space
@@ -97,7 +97,18 @@ def test_shift_based_survival(rng, kind):
     left = list(range(50))
     while len(left) > 20:
         left.pop(losses[np.ix_(left, left)].min(axis=1).argmin())
-    kept, merit = adaptive.least_missed(F, np.zeros(50, np.int64), 20)
+    kept, merit = substitutes.least_missed(F, np.zeros(50, np.int64), 20)
     assert np.flatnonzero(kept).tolist() == left
     np.testing.assert_allclose(merit[left], losses[np.ix_(left, left)].min(axis=1))
-    np.testing.assert_allclose(adaptive.gains(F, np.zeros(50), 30), losses[30:, :30].min(axis=1) ** 0.5)
+    np.testing.assert_allclose(
+        substitutes.gains(F, np.zeros(50), 30), losses[30:, :30].min(axis=1) ** 0.5
+    )
+
+
+@each_kind
+def test_isolation(rng, kind):
+    points, ranks, kept = kind(rng, 40, 3), rng.integers(4, size=40), rng.random(40) < 0.3
+    places = np.argsort(np.argsort(ranks, kind="stable"))
+    distances = ((points - points[:, None]) ** 2).sum(axis=2)
+    expected = np.where(kept | (places < places[:, None]), distances, 1e300).min(axis=1)
+    np.testing.assert_allclose(substitutes.isolation(points, ranks, kept), expected * ~kept)

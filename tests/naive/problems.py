@@ -4,7 +4,10 @@ import numpy as np
 
 
 def deb24(x):
-    narrow, wide = 3 * np.exp(-(((x[1] - 0.2) / 0.02) ** 2)), 2 * np.exp(-(((x[1] - 0.7) / 0.2) ** 2))
+    narrow, wide = (
+        3 * np.exp(-(((x[1] - 0.2) / 0.02) ** 2)),
+        2 * np.exp(-(((x[1] - 0.7) / 0.2) ** 2)),
+    )
     g = 4 - (narrow if x[1] <= 0.4 else wide)
     return [4 * x[0], max(g * (1 - (4 * x[0] / g) ** (0.25 + 3.75 * (g - 1))), 0)], [0]
 
@@ -36,7 +39,9 @@ def dtlz9(x):
 
 def speed_reducer(x):
     width, module, teeth, lengths, diameters = *x[:3], x[3:5], x[5:]
-    stresses = np.hypot(745 * lengths / (module * teeth), np.sqrt([1.69e7, 1.575e8])) * 10 / diameters**3
+    stresses = (
+        np.hypot(745 * lengths / (module * teeth), np.sqrt([1.69e7, 1.575e8])) * 10 / diameters**3
+    )
     weight = 0.7854 * width * module**2 * np.polyval([10 / 3, 14.933, -43.0934], teeth)
     weight += sum(diameters**2 * (7.477 * diameters + 0.7854 * lengths - 1.508 * width))
     shares = [

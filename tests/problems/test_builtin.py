@@ -22,7 +22,9 @@ PUBLISHED = {
 def designs(rng, problem, count=60):
     """Some are on the bounds, and some near the lower ones, where constraints bind."""
     lower, upper = problem.bounds.T
-    shares = rng.uniform(-0.05, 1.05, (count, len(lower))).clip(0, 1) ** rng.choice([1, 40], (count, 1))
+    shares = rng.uniform(-0.05, 1.05, (count, len(lower))).clip(0, 1) ** rng.choice(
+        [1, 40], (count, 1)
+    )
     return lower + shares * (upper - lower)
 
 

@@ -49,7 +49,10 @@ def test_a_lone_nan_fills_its_row():
         ({"bounds": [(0.2, 0.8)], "integers": [0]}, "hold none"),
         ({"function": "f"}, "callable"),
         ({"function": lambda x: (x, [1])}, "set n_constraints"),
-        ({"n_constraints": 3, "function": lambda x: (x, x)}, "2 constraints, but n_constraints is 3"),
+        (
+            {"n_constraints": 3, "function": lambda x: (x, x)},
+            "2 constraints, but n_constraints is 3",
+        ),
         ({"n_constraints": 1, "function": lambda x: x}, r"must return \(objectives, g\)"),
         ({"vectorized": True, "function": lambda X: X.T}, r"shape \(2, 3\) for 3 designs"),
         ({"function": lambda x: x[: 1 + (x[0] > 0)]}, "varying"),

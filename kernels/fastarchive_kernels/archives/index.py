@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Indices, Ints
-from ..compiling import helper, inlined, kernel
+from ..compiling import helper, inlined, kernel, short_loops
 from ..kd_order import kd_order
 from ..lanes import LANES, lanes_at_least, lanes_at_most
 from ..words import as_int, lowest_bit, unsigned
@@ -111,6 +111,7 @@ def node_bounds(index: Index, node: int, width: int, column: int) -> tuple[float
 @helper
 def _refresh(index: Index, start: int, stop: int) -> None:
     """Copy a range of slots into their leaves, and bring the bounds above them up to date."""
+    short_loops()
     width, first_leaf = _width(index), index.state[_FIRST_LEAF]
     for slot in range(start, stop):
         row = (first_leaf + (slot >> 3)) * width
@@ -147,6 +148,7 @@ def assign(index: Index, slot: int, record: Floats, member: int) -> None:
 @kernel
 def empty_index(members: int, record_width: int, width: int) -> Index:
     """An index over the first `width` columns of a record, with room for twice `members`."""
+    short_loops()
     slots, first_leaf, reach = 2 * _BLOCK, 0, LANES
     while slots < 2 * members:
         slots *= 2
@@ -179,6 +181,7 @@ def reorganized(index: Index, objectives: int) -> Index:
 
     Call it when `state[USED] >= state[DUE]`, before the next append.
     """
+    short_loops()
     used, live, record_width = index.state[USED], index.state[LIVE], index.records.shape[1]
     afresh = used == index.ids.size or used > 2 * live or used > index.state[DUE]
     start = 0 if afresh else used - (used & -used)

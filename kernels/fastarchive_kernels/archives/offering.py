@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ..arrays import Floats, Ints
-from ..compiling import helper, kernel, lean_kernel
+from ..compiling import helper, kernel, lean_kernel, short_loops
 from ..words import as_int, lowest_bit, unsigned
 from .extremes import Extremes, offer_extreme
 from .index import (
@@ -54,6 +54,7 @@ class Evictions(NamedTuple):
 @kernel
 def index_of(rule: Rule, F: Floats, ids: Ints) -> Index:
     """An index of rows that are all members already. It is usable once `reorganized`."""
+    short_loops()
     size, m = F.shape
     index = empty_index(size, record_width(rule.kind, m), indexed_width(rule.kind, m))
     for row in range(size):
@@ -67,6 +68,7 @@ def index_of(rule: Rule, F: Floats, ids: Ints) -> Index:
 @helper
 def _find_winner(rule: Rule, index: Index, m: int, record: Floats) -> int:
     """The slot of a member that beats a record, or EMPTY."""
+    short_loops()
     bound = index.records[index.ids.size + 1]
     query, depth = query_for(rule, m, record, bound, True), start_search(index)
     while depth:
@@ -82,6 +84,7 @@ def _find_winner(rule: Rule, index: Index, m: int, record: Floats) -> int:
 @helper
 def _admit(rule: Rule, index: Index, m: int, record: Floats, log: Evictions) -> int:
     """Evict the members that a record beats, and return the slot that it should take."""
+    short_loops()
     target = as_int(index.state[USED])
     bound = index.records[index.ids.size + 1]
     query, depth = query_for(rule, m, record, bound, False), start_search(index)
@@ -108,6 +111,7 @@ def _admit(rule: Rule, index: Index, m: int, record: Floats, log: Evictions) -> 
 @helper
 def _outgrown(store: Store, m: int) -> bool:
     """Whether the members and the extremes have passed a limit of the watch."""
+    short_loops()
     limits, width = store.watch.limits, indexed_width(store.rule.kind, m)
     for j in range(limits.shape[1]):
         least, greatest = node_bounds(store.members, 0, width, j)
@@ -128,6 +132,7 @@ def offer_rows(store: Store, F: Floats, ids: Ints, log: Evictions, limit: float)
     search the index. If the first row has a NaN or passes `limit`, nothing is offered: that spares
     a single point a separate call to check it.
     """
+    short_loops()
     rule, index, m = store.rule, store.members, F.shape[1]
     for j in range(m):
         if not abs(F[0, j]) <= limit:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Indices, Ints, SmallInts
 from ..bitsets import SET_SIZE
-from ..compiling import kernel, merged
+from ..compiling import kernel
 from ..ordering import fill_places, lexicographic_order
 from ..sorting.distinct import best_rows, distinct_columns, ranks_of_rows
 from ..sorting.kd_ranking import into_leaves, points_of, rank_leaves
@@ -17,7 +17,7 @@ from ..sorting.sweeps import rank_2d
 from ..words import as_int
 
 
-@merged
+@kernel
 def _rank_distinct(F: Floats, limit: int) -> tuple[SmallInts, Indices, Bools]:
     order, is_new = lexicographic_order(F)
     columns = distinct_columns(F, order, is_new)

@@ -1,22 +1,20 @@
 """How a steady-state algorithm takes in children, and the loop that runs one in compiled code."""
 
-import numpy as np
+from collections.abc import Callable
 
 from ..archives.crowded_grid import SIZE, CrowdedGrid, cell_of, lay_grid
 from ..archives.offering import CHANGED
 from ..arrays import Floats, Ints
-from ..bitsets import SET_SIZE
-from ..compiling import helper, inlined, kernel, merged
+from ..compiling import helper, inlined, lean_kernel, short_loops
 from ..problems.evaluating import Objective, evaluate_rows, standardize
-from ..random import below, uniform
-from ..sorting.small import rank_small_constrained
+from ..random import below
 from ..words import as_int
-from .population import Population, best_by_merit, crowding_by_front, dominance, gather, put
+from .population import Population, dominance, put
 from .proposing import DEMO, EPSILON_MOEA, EVALUATED, FILLED, PAES, SWEPT, Steady, propose
 from .shelf import LESS_VIOLATED, NEEDS_CALLER, Shelf, shelve
 
-# Beside the shelf's outcomes: a sweep has ended with too many rows to rank here.
-UNRANKED = 64
+# Beside the shelf's outcomes: a sweep has ended, and the population is to be cut.
+SWEEP_ENDED = 64
 # The target of a row that goes to the archive alone.
 NO_TARGET = -1
 
@@ -48,20 +46,7 @@ def _less_crowded(grid: CrowdedGrid, child: Floats, parent: Floats) -> bool:
     return balance < 0
 
 
-@kernel
-def cut(steady: Steady, ranks: Ints) -> None:
-    """End a sweep: keep the best fronts, and of the last the least crowded in DEMO, else any."""
-    if steady.kind == DEMO:
-        merit = crowding_by_front(steady.population.F[: ranks.size], ranks, steady.size)
-    else:
-        merit = np.empty(ranks.size)
-        for row in range(ranks.size):
-            merit[row] = uniform(steady.random)
-    gather(steady.population, merit, best_by_merit(ranks, merit, steady.size))
-    steady.counts[FILLED], steady.counts[SWEPT] = steady.size, 0
-
-
-@merged
+@inlined
 def _take_in(steady: Steady, shelf: Shelf, batch: Population, row: int, target: int) -> int:
     population, counts = steady.population, steady.counts
     outcome = 0 if steady.kind == DEMO else shelve(shelf, batch, row)
@@ -76,38 +61,37 @@ def _take_in(steady: Steady, shelf: Shelf, batch: Population, row: int, target: 
     elif verdict == 0 and steady.kind != PAES:
         put(batch, row, population, counts[FILLED])
         counts[FILLED] += 1
-    elif verdict == 0 and outcome & CHANGED and _less_crowded(shelf.grid, batch.F[row], population.F[0]):
+    elif (
+        verdict == 0
+        and outcome & CHANGED
+        and _less_crowded(shelf.grid, batch.F[row], population.F[0])
+    ):
         put(batch, row, population, target)
     counts[SWEPT] += as_int(steady.kind >= DEMO)
-    return outcome
+    return outcome | (SWEEP_ENDED if counts[SWEPT] == steady.size else 0)
 
 
-@kernel
+@lean_kernel
 def absorb(
     steady: Steady, shelf: Shelf, batch: Population, targets: Ints, start: int
 ) -> tuple[int, int]:
     """Take in rows until one needs the caller. Returns the row to go on from, and the outcome."""
-    population = steady.population
+    short_loops()
     for row in range(start, batch.V.size):
         outcome = _take_in(steady, shelf, batch, row, targets[row])
-        if steady.counts[SWEPT] == steady.size:
-            filled = steady.counts[FILLED]
-            if filled <= SET_SIZE:
-                cut(steady, rank_small_constrained(population.F[:filled], population.V[:filled]))
-            else:
-                outcome |= UNRANKED
-        if outcome & (NEEDS_CALLER | UNRANKED):
+        if outcome & (NEEDS_CALLER | SWEEP_ENDED):
             return row + as_int(outcome != LESS_VIOLATED), outcome
     return batch.V.size, 0
 
 
-@kernel
+@lean_kernel
 def run_batches(
     steady: Steady,
     shelf: Shelf,
     function: Objective,
     settings: Floats,
     signs: Floats,
+    end_sweep: Callable[[Steady], bool],
     batch: Population,
     targets: Ints,
     batches: int,
@@ -116,11 +100,15 @@ def run_batches(
 
     Returns the batches evaluated, the failures among them, and what `absorb` last returned.
     """
+    short_loops()
     done = failures = row = outcome = 0
     while done < batches and not outcome:
         propose(steady, shelf, batch.X, targets)
         evaluate_rows(function, settings, batch.X, batch.F, batch.V)
         failures += standardize(batch.F, batch.V, signs)
-        row, outcome = absorb(steady, shelf, batch, targets, as_int(0))
-        done += 1
+        done, row = done + 1, as_int(0)
+        while row < targets.size and not outcome:
+            row, outcome = absorb(steady, shelf, batch, targets, row)
+            if outcome & SWEEP_ENDED and end_sweep(steady):
+                outcome &= NEEDS_CALLER
     return done, failures, row, outcome

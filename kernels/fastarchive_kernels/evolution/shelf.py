@@ -8,7 +8,7 @@ from ..archives.crowded_grid import SIZE, CrowdedGrid, offer_crowded
 from ..archives.index import LIVE
 from ..archives.offering import CHANGED, REFIT, REORGANIZE, Evictions, Store, offer_rows
 from ..arrays import Floats, Ints
-from ..compiling import merged
+from ..compiling import helper
 from ..words import as_int
 from .genetic import copy_row
 from .population import Population
@@ -34,7 +34,7 @@ class Shelf(NamedTuple):
     counts: Ints
 
 
-@merged
+@helper
 def _drop_parent(shelf: Shelf, member: int) -> None:
     count, place = shelf.counts[PARENTS] - 1, 0
     span = count + 1
@@ -48,7 +48,7 @@ def _drop_parent(shelf: Shelf, member: int) -> None:
     shelf.counts[PARENTS] = count
 
 
-@merged
+@helper
 def _offer_to_store(shelf: Shelf, f: Floats, place: int) -> int:
     members, before = shelf.store.members, shelf.counts[PARENTS]
     shelf.evicted.size[0] = 0
@@ -62,7 +62,7 @@ def _offer_to_store(shelf: Shelf, f: Floats, place: int) -> int:
     return outcome
 
 
-@merged
+@helper
 def _offer_to_grid(shelf: Shelf, f: Floats, place: int) -> int:
     grid, parents = shelf.grid, shelf.parents
     if not offer_crowded(grid, f, shelf.ids[place]):
@@ -76,7 +76,7 @@ def _offer_to_grid(shelf: Shelf, f: Floats, place: int) -> int:
     return CHANGED
 
 
-@merged
+@helper
 def shelve(shelf: Shelf, batch: Population, row: int) -> int:
     """Offer a row, and return the outcome."""
     if batch.V[row] != shelf.violation:

@@ -1,0 +1,145 @@
+"""Growth, two cores, passes over memory and start-up: `python -m asv_benchmarks.race.scaling`."""
+
+import os
+import subprocess
+import sys
+import tempfile
+from functools import partial
+from pathlib import Path
+
+import fastarchive as fa
+
+from ..benchmarks.archives import ARCHIVES
+from ..benchmarks.inputs import points
+from .archives import extended
+from .timing import best_times, duration, print_table, seconds
+
+WORK = {
+    "Filter": fa.is_nondominated,
+    "Rank": fa.pareto_rank,
+    "ε `extend`": partial(extended, "box"),
+}
+KINDS = ("cloud", "ascending", "descending", "front", "chain", "equal")
+FIRST_CALLS = {
+    "`is_nondominated`": "fa.is_nondominated(F)",
+    "`pareto_rank`": "fa.pareto_rank(F)",
+    "`EpsilonArchive.extend`": "fa.EpsilonArchive(0.01).extend(F)",
+    "`EpsilonArchive.add`": "fa.EpsilonArchive(0.01).add(F[0])",
+    "`AdaptiveEpsilonArchive.extend`": "fa.AdaptiveEpsilonArchive(100).extend(F)",
+    "`BoundedArchive.extend`": "fa.BoundedArchive(100).extend(F)",
+    **{
+        f"`minimize`, `{name}`": f"fa.minimize(fa.problems.get('dtlz2'), {name!r}, max_evaluations=5000)"
+        for name in ("auto", "nsga2", "spea2", "eps-moea", "pa-odemo")
+    },
+}
+PRELUDE = """
+import numpy as np, fastarchive as fa
+F = np.abs(np.random.default_rng(0).normal(size=(5000, 3)))
+F /= np.linalg.norm(F, axis=1, keepdims=True)
+"""
+BARE_NUMBA = """
+import numba, numpy as np
+@numba.njit(cache=True)
+def total(F): return F.sum()
+total(np.random.default_rng(0).normal(size=(5000, 3)))
+"""
+
+
+def peak_growth(call):
+    """How many bytes a call adds to the resident memory at its peak. Linux only."""
+
+    def status(key):
+        lines = Path("/proc/self/status").read_text().splitlines()
+        return 1024 * int(next(line for line in lines if line.startswith(key)).split()[1])
+
+    Path("/proc/self/clear_refs").write_text("5")
+    before = status("VmRSS")
+    call()
+    return status("VmHWM") - before
+
+
+def growth_cell(call, kind, n, m):
+    small, large = points(kind, n, m), points(kind, 10 * n, m)
+    time = best_times({"small": partial(call, small)}, 0.2)["small"]
+    memory = peak_growth(partial(call, large)) / large.nbytes
+    return f"{min(seconds(partial(call, large))[0] for _ in range(2)) / time:.0f}×, {memory:.1f}"
+
+
+def growth_rows():
+    for work, n, m in (
+        ("Filter", 10**6, 2),
+        ("Filter", 10**6, 3),
+        ("Filter", 10**5, 5),
+        ("Rank", 10**6, 2),
+        ("Rank", 10**5, 3),
+        ("Rank", 50_000, 5),
+        ("ε `extend`", 10**6, 3),
+    ):
+        yield work, f"{n:,} × {m}", *(growth_cell(WORK[work], kind, n, m) for kind in KINDS)
+
+
+def add_time(members, m):
+    F = points("front", members + 1000, m)
+    times = []
+    for _ in range(5):
+        archive = fa.ParetoArchive()
+        archive.extend(F[: members - 1])
+        archive.add(F[members - 1])
+        times.append(seconds(lambda archive=archive: [archive.add(f) for f in F[members:]])[0])
+    return duration(min(times) / 1000)
+
+
+def core_rows():
+    for work, kind, n, m in (
+        ("Filter", "cloud", 10**6, 5),
+        ("Filter", "cloud", 10**5, 10),
+        ("Filter", "front", 10**5, 5),
+        ("Filter", "front", 50_000, 10),
+        ("Rank", "cloud", 50_000, 5),
+        ("Rank", "cloud", 10**5, 10),
+    ):
+        F = points(kind, n, m)
+        times = best_times({w: partial(WORK[work], F, workers=w) for w in (1, 2)})
+        yield work, f"{kind} {n:,} × {m}", duration(times[2]), f"{times[1] / times[2]:.2f}×"
+
+
+def pass_rows():
+    calls = {f"`extend`, {name}": partial(extended, name) for name in ARCHIVES}
+    for work, call in ({"Filter, cloud": fa.is_nondominated} | calls).items():
+        inputs = (points("cloud" if work.endswith("cloud") else "stream", 10**6, m) for m in (2, 3))
+        times = (best_times({"ours": partial(call, F), "pass": F.min}, 0.3) for F in inputs)
+        yield work, *(f"{time['ours'] / time['pass']:.1f}" for time in times)
+
+
+def process(code, folder):
+    script = Path(folder, f"script{abs(hash(code))}.py")
+    script.write_text(code)
+    environment = os.environ | {"NUMBA_CACHE_DIR": folder}
+    return partial(subprocess.run, [sys.executable, script], env=environment, check=True)
+
+
+def startup_rows():
+    for work, call in FIRST_CALLS.items():
+        with tempfile.TemporaryDirectory() as folder:
+            calls = {"ours": process(PRELUDE + call, folder), "bare": process(BARE_NUMBA, folder)}
+            cold, _ = seconds(calls["ours"])[0], calls["bare"]()
+            warm = best_times(calls, 4)
+        yield work, duration(cold), duration(warm["ours"]), f"{warm['ours'] / warm['bare']:.2f}×"
+
+
+TABLES = {
+    "growth": lambda: print_table(("Work", "Ten times", *KINDS), growth_rows()),
+    "add": lambda: print_table(
+        ("Objectives", "1,000 members", "100,000 members"),
+        ((str(m), add_time(1000, m), add_time(10**5, m)) for m in (2, 3, 5)),
+    ),
+    "cores": lambda: print_table(("Work", "Input", "`workers=2`", "Gain"), core_rows()),
+    "passes": lambda: print_table(("Work on 1,000,000 rows", "2 objectives", "3"), pass_rows()),
+    "startup": lambda: print_table(
+        ("First call", "Cold", "Warm", "Over bare Numba"), startup_rows()
+    ),
+}
+
+if __name__ == "__main__":
+    for table in sys.argv[1:] or TABLES:
+        TABLES[table]()

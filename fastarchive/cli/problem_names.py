@@ -1,0 +1,77 @@
+"""Finds the problem that a word on the command line names, here and in worker processes."""
+
+import argparse
+import contextlib
+import functools
+import importlib
+import inspect
+import multiprocessing
+import os
+import sys
+from concurrent.futures import Executor, ProcessPoolExecutor
+from typing import Any
+
+from .. import problems
+from ..problems.problem import Problem
+from .arguments import UsageError
+
+
+def named_problem(word: str, arguments: argparse.Namespace) -> Problem:
+    """A built-in problem, or `module:attribute`, where the attribute may be a function for one."""
+    sizes = {"n_objectives": arguments.n_objectives, "n_variables": arguments.n_variables}
+    if ":" not in word:
+        return problems.get(word, **sizes)
+    if any(sizes.values()):
+        raise UsageError("--n-objectives and --n-variables are for built-in problems")
+    return _ImportedProblem.of(word)
+
+
+def workers_of(arguments: argparse.Namespace) -> contextlib.AbstractContextManager[Executor | None]:
+    """The pool that --workers asks for."""
+    if arguments.workers == 1:
+        return contextlib.nullcontext()
+    context = multiprocessing.get_context("spawn")
+    return ProcessPoolExecutor(arguments.workers, context, _print_to_standard_error)
+
+
+def _print_to_standard_error() -> None:
+    sys.stdout = sys.stderr
+
+
+class _ImportedProblem(Problem):
+    """Travels to a worker as its name, so that its function need not be picklable."""
+
+    _word: str
+
+    @staticmethod
+    @functools.cache
+    def of(word: str) -> Problem:
+        found = _imported(word)
+        if type(found) is not Problem:
+            return found
+        named = _ImportedProblem.__new__(_ImportedProblem)
+        vars(named).update(vars(found), _word=word)
+        return named
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _ImportedProblem.of, (self._word,)
+
+
+def _imported(word: str) -> Problem:
+    place, _, attribute = word.rpartition(":")
+    folder, module = os.path.split(place.removesuffix(".py"))
+    if not (module and attribute):
+        raise UsageError(f"expected module:attribute, not {word!r}")
+    sys.path.insert(0, os.path.abspath(folder))  # A console script does not look in this folder.
+    try:
+        found = functools.reduce(getattr, attribute.split("."), importlib.import_module(module))
+        found = found() if callable(found) and _takes_nothing(found) else found
+    except Exception as error:
+        raise UsageError(f"cannot load {word}: {type(error).__name__}: {error}") from error
+    if not isinstance(found, Problem):
+        raise UsageError(f"{word} must be a fastarchive.Problem(function, bounds), not {found!r}")
+    return found
+
+
+def _takes_nothing(function: Any) -> bool:
+    return all(p.default is not p.empty for p in inspect.signature(function).parameters.values())

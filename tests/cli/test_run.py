@@ -1,0 +1,82 @@
+import csv
+import sys
+
+import numpy as np
+import pytest
+
+import fastarchive as fa
+
+MODULE = """
+import fastarchive as fa
+
+def talk(x):
+    print("thinking")
+    return (x[0], x[0] + x[1]), [0.5 - x[0]]
+
+def broken(x):
+    return {}["pressure"]
+
+problem = fa.Problem(lambda x: talk(x), [(0, 1), (0, 5)], n_constraints=1, maximize=[False, True], integers=[1])
+failing = fa.Problem(broken, [(0, 1)])
+def make():
+    return problem
+"""
+
+
+@pytest.fixture
+def module(write, tmp_path, monkeypatch):
+    write(MODULE, "my_design.py")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    yield
+    sys.modules.pop("my_design", None)
+
+
+def test_the_csv_holds_the_result_exactly(cli, tmp_path):
+    words = ["run", "welded-beam", "--algorithm", "nsga2", "--evaluations", "900", "--seed", "3"]
+    status, _, summary = cli(*words, "-o", tmp_path / "out.csv", "--plot", tmp_path / "out.png")
+    expected = fa.minimize(fa.problems.get("welded-beam"), "nsga2", max_evaluations=900, seed=3)
+    points = fa.read_points(tmp_path / "out.csv")
+    assert (status, points.names) == (0, ("x1", "x2", "x3", "x4", "f1", "f2", "violation"))
+    assert np.array_equal(points.F, np.column_stack([expected.X, expected.F, expected.violation]))
+    assert "in 900 evaluations (nsga2)" in summary
+    assert (tmp_path / "out.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.usefixtures("module")
+def test_a_users_problem_may_print_and_may_run_in_workers(cli):
+    common = "--evaluations", 300, "--seed", 1, "--algorithm", "nsga2"
+    status, lines, errors = cli("run", "my_design:problem", *common)
+    assert (status, lines[0], lines[1].split(",")[1]) == (0, "x1,x2,f1,f2,violation", "5")
+    assert errors.count("thinking") == 300
+    assert cli("run", "my_design.py:make", *common, "--workers", 2)[1] == lines
+
+
+@pytest.mark.usefixtures("module")
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("run zdt9", "unknown problem"),
+        ("run zdt1 --algorithm best", "unknown algorithm"),
+        ("run zdt1 --seed -1", "seed must be"),
+        ("run zdt1 -o a --checkpoint a", "different files"),
+        ("run nowhere:problem", "No module named 'nowhere'"),
+        ("run my_design:missing", "no attribute 'missing'"),
+        ("run my_design:talk", "must be a fastarchive.Problem"),
+        ("run my_design:failing", "my_design.py, line 9"),
+        ("compare --problems zdt1 --algorithms nsga2,nsga2", "none twice"),
+    ],
+)
+def test_mistakes(cli, words, message):
+    status, lines, errors = cli(*words.split())
+    assert (status, lines, errors.count("\n")) == (2, [], 1)
+    assert message in errors
+
+
+def test_compare(cli, tmp_path):
+    words = "compare --problems zdt1,poloni --algorithms nsga2 demo --seeds 2 --evaluations 500"
+    status, _, summary = cli(*words.split(), "-o", tmp_path / "s.csv", "--plot", tmp_path / "s.png")
+    rows = list(csv.DictReader((tmp_path / "s.csv").read_text().splitlines()))
+    assert (status, len(rows), rows[-1]["problem"], rows[-1]["seed"]) == (0, 8, "poloni", "1")
+    assert "Mean rank" in summary
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["s.csv", "s.png"]
