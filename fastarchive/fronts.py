@@ -4,6 +4,8 @@ Everything here takes checked, minimised tables.
 """
 
 import functools
+import time
+from typing import Any
 
 import numpy as np
 
@@ -12,8 +14,15 @@ from fastarchive_kernels.bitsets import SET_SIZE
 from fastarchive_kernels.ordering import fill_places, lexicographic_order
 from fastarchive_kernels.scans import within_magnitude
 from fastarchive_kernels.sorting.distinct import best_rows, distinct_columns, ranks_of_rows
-from fastarchive_kernels.sorting.kd_ranking import into_leaves, points_of, rank_leaves
+from fastarchive_kernels.sorting.kd_ranking import (
+    into_leaves,
+    nothing_finished,
+    order_by_leaf,
+    points_of,
+    rank_leaves,
+)
 from fastarchive_kernels.sorting.pairwise import PAIRWISE_ROWS, filter_pairwise, rank_pairwise
+from fastarchive_kernels.sorting.schedule import schedule_of
 from fastarchive_kernels.sorting.sieve import choose_pivots, surviving_rows
 from fastarchive_kernels.sorting.small import filter_small, rank_small, rank_small_constrained
 from fastarchive_kernels.sorting.sweeps import filter_2d, filter_3d, rank_2d
@@ -25,6 +34,8 @@ from .threads import NEVER_STOP, THREADED_VALUES, in_parts, interruptibly
 SIEVE_ROWS = SET_SIZE + 1
 # ...as long as it promises to discard this share.
 _SIEVE_SHARE = 0.2
+# From this many values, a second thread repays waking it.
+_SHARED_VALUES = 30_000
 
 
 def nondominated_mask(table: Floats, keep_duplicates: bool, workers: int = 1) -> Bools:
@@ -85,18 +96,22 @@ def sieve(
         if share < least_share:
             break
         size = len(table)
-        threads = workers if table.size >= THREADED_VALUES else 1
-        parts = in_parts(functools.partial(surviving_rows, table, pivots), size, threads)
-        kept = parts[0] if len(parts) == 1 else np.concatenate(parts)
+        threads = workers if table.size >= _SHARED_VALUES else 1
+        parts = in_parts(functools.partial(_survivors, table, pivots), size, threads)
+        kept, table = parts[0] if len(parts) == 1 else map(np.concatenate, zip(*parts, strict=True))
         rows = kept if rows is None else rows.take(kept)
-        table = table.take(kept, axis=0)
         if len(table) > size * (1 - least_share / 2):  # The sample misled.
             break
     return rows, table
 
 
+def _survivors(table: Floats, pivots: Floats, start: int, stop: int) -> tuple[Any, Any]:
+    rows = surviving_rows(table, pivots, start, stop)
+    return rows, table.take(rows, axis=0)
+
+
 def _rank_distinct(table: Floats, limit: int, workers: int) -> tuple[SmallInts, Indices, Bools]:
-    if table.size < THREADED_VALUES:
+    if table.size < (THREADED_VALUES if workers == 1 else _SHARED_VALUES):
         return _sort_and_rank(table, limit, 1, NEVER_STOP)
     return interruptibly(functools.partial(_sort_and_rank, table, limit, workers))
 
@@ -118,15 +133,37 @@ def _sort_and_rank(
         points = points_of(_places(columns, workers))
         del columns
         if size > SET_SIZE:
-            points = into_leaves(points)
-        ranks = rank_leaves(points, limit, stop)
+            points = _in_leaves(points, workers)
+        ranks = _rank_leaves(points, limit, workers, stop)
     return ranks, order, is_new
+
+
+def _in_leaves(points: Indices, workers: int) -> Indices:
+    order, span = np.arange(len(points), dtype=np.uint32), len(points)
+    if workers > 1:  # The top of the tree first, and then its subtrees at once.
+        span = SET_SIZE << (len(points) // (4 * workers * SET_SIZE)).bit_length()
+        order_by_leaf(points, order, span)
+
+    def order_subtrees(first: int, stop: int) -> None:
+        for start in range(first * span, stop * span, span):
+            order_by_leaf(points, order[start : start + span], SET_SIZE)
+
+    in_parts(order_subtrees, -(-len(points) // span), workers)
+    return into_leaves(points, order)
+
+
+def _rank_leaves(points: Indices, limit: int, workers: int, stop: Ints) -> SmallInts:
+    done, schedule = nothing_finished(points), schedule_of(points, workers > 1)
+
+    def work(*part: int) -> None:
+        while not rank_leaves(points, done, schedule, limit, stop):
+            time.sleep(0)
+
+    in_parts(work, len(schedule.waiting), workers)
+    return done.results
 
 
 def _places(columns: Floats, workers: int) -> Indices:
     places = np.empty(columns.shape, np.uint32)
-    if workers == 1:
-        fill_places(columns, places)
-    else:
-        in_parts(lambda a, b: fill_places(columns[a:b], places[a:b]), len(columns), workers)
+    in_parts(lambda a, b: fill_places(columns[a:b], places[a:b]), len(columns), workers)
     return places

@@ -1,10 +1,13 @@
 """Runs GIL-free kernels on threads: to share work, and to let Ctrl-C through."""
 
+import contextlib
+import functools
 import itertools
 import os
+import queue
 import threading
 from collections.abc import Callable
-from typing import TypeVar
+from typing import Any, Generic, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -14,11 +17,12 @@ from .checks import as_count
 
 Result = TypeVar("Result")
 
-# From this many values, work is worth a thread: to share it, or to stay open to Ctrl-C.
+# From this many values, work goes to another thread, to stay open to Ctrl-C.
 THREADED_VALUES = 250_000
 NEVER_STOP = np.zeros(1, np.int64)
 # On some platforms a wait without a timeout cannot be interrupted.
 _POLL_SECONDS = 0.1
+_IDLE_SECONDS = 0.25
 
 
 def as_workers(workers: int) -> int:
@@ -33,16 +37,60 @@ def as_workers(workers: int) -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+class _Task(Generic[Result]):
+    """A call on another thread. Threads are kept, as a new one costs up to two milliseconds."""
+
+    def __init__(self, call: Callable[[], Result]) -> None:
+        self._call, self._finished = call, threading.Lock()
+        self._finished.acquire()
+        self._error: BaseException | None = None
+        try:
+            inbox = _IDLE.pop()
+        except IndexError:
+            inbox = queue.SimpleQueue()
+            threading.Thread(target=_serve, args=[inbox], name="fastarchive", daemon=True).start()
+        inbox.put(self)
+
+    def run(self, before_waking: Callable[[], None]) -> None:
+        try:
+            self._result = self._call()
+        except BaseException as error:
+            self._error = error
+        before_waking()
+        self._finished.release()
+
+    def result(self) -> Result:
+        while not self._finished.acquire(timeout=_POLL_SECONDS):
+            pass
+        if self._error is not None:
+            raise self._error
+        return self._result
+
+
+_Inbox: TypeAlias = "queue.SimpleQueue[_Task[Any]]"
+_IDLE: list[_Inbox] = []
+if hasattr(os, "register_at_fork"):  # A child has none of its parent's threads.
+    os.register_at_fork(after_in_child=_IDLE.clear)
+
+
+def _serve(inbox: _Inbox) -> None:
+    while True:
+        try:
+            inbox.get(timeout=_IDLE_SECONDS).run(lambda: _IDLE.append(inbox))
+        except queue.Empty:
+            with contextlib.suppress(ValueError):  # It has just been taken.
+                _IDLE.remove(inbox)
+                return
+
+
 def in_parts(work: Callable[[int, int], Result], size: int, workers: int) -> list[Result]:
     """Call `work(start, stop)` on up to `workers` parts of `range(size)` at once."""
     parts = min(workers, size)
     if parts <= 1:
         return [work(0, size)]
-    from concurrent.futures import ThreadPoolExecutor  # Slow to import, and rarely needed.
-
-    bounds = itertools.pairwise(size * part // parts for part in range(parts + 1))
-    with ThreadPoolExecutor(parts) as pool:
-        return list(pool.map(lambda part: work(*part), bounds))
+    first, *others = itertools.pairwise(size * part // parts for part in range(parts + 1))
+    tasks = [_Task(functools.partial(work, *bounds)) for bounds in others]
+    return [work(*first), *(task.result() for task in tasks)]
 
 
 def interruptibly(work: Callable[[Ints], Result]) -> Result:
@@ -53,22 +101,7 @@ def interruptibly(work: Callable[[Ints], Result]) -> Result:
     if threading.current_thread() is not threading.main_thread():
         return work(NEVER_STOP)
     stop = np.zeros(1, np.int64)
-    results: list[Result] = []
-    errors: list[BaseException] = []
-
-    def run() -> None:
-        try:
-            results.append(work(stop))
-        except BaseException as error:
-            errors.append(error)
-
-    thread = threading.Thread(target=run, name="fastarchive", daemon=True)
     try:
-        thread.start()
-        while thread.is_alive():
-            thread.join(_POLL_SECONDS)
+        return _Task(functools.partial(work, stop)).result()
     finally:
         stop[0] = 1
-    if errors:
-        raise errors.pop()
-    return results.pop()

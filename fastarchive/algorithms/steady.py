@@ -3,16 +3,15 @@
 import functools
 import math
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
-from numba import typeof, types
+from numba import types
 
 from fastarchive_kernels.arrays import Floats, Ints
-from fastarchive_kernels.compiling import without_dispatch
+from fastarchive_kernels.compiling import function_type, without_dispatch
 from fastarchive_kernels.evolution import absorbing, cutting, proposing
 from fastarchive_kernels.evolution.differential import Differential
-from fastarchive_kernels.evolution.population import Population
+from fastarchive_kernels.evolution.population import Population, crowding_by_front
 from fastarchive_kernels.evolution.proposing import FILLED, Steady
 from fastarchive_kernels.problems.evaluating import OBJECTIVE, Objective
 
@@ -44,6 +43,11 @@ _KINDS = {
     DEMO: proposing.DEMO,
     ODEMO: proposing.ODEMO,
     MyDE: proposing.MYDE,
+}
+_SWEEP_ENDS = {
+    proposing.DEMO: cutting.cut_by_crowding,
+    proposing.ODEMO: cutting.cut_at_random,
+    proposing.MYDE: cutting.cut_at_random,
 }
 _CAPACITY = 100
 
@@ -101,7 +105,6 @@ class SteadySearch(Search):
         settings, size = self._settings, self._founders
         self._steady = Steady(
             self._kind,
-            size,
             math.ceil(getattr(settings, "elitist_after", 0) * self._budget),
             genetic_of(settings, self._variables),
             _scheme_of(settings, self._variables),
@@ -114,13 +117,13 @@ class SteadySearch(Search):
         )
 
     def _found(self, start: Population) -> None:
-        self._use(start, np.array([self._founders, 0, 0, self._told], np.int64))
+        self._use(start, np.array([self._founders, self._founders, 0, 0, self._told], np.int64))
         self._take_in(start, np.full(len(start.V), absorbing.NO_TARGET, np.int64))
         if len(start.V) > self._founders:
             ranks = constrained_ranks(start.F, start.V)
             # From an orthogonal array the paper takes the nondominated rows, and any others.
             orthogonal = getattr(self._settings, "start", None) == "orthogonal"
-            cutting.cut(self._steady, np.minimum(ranks, 1) if orthogonal else ranks)
+            self._cut(np.minimum(ranks, 1) if orthogonal else ranks)
 
     @functools.cached_property
     def _propose(self) -> Callable[..., None]:
@@ -136,11 +139,22 @@ class SteadySearch(Search):
 
     @functools.cached_property
     def _run_batches(self) -> Callable[..., tuple[int, int, int, int]]:
-        steady, vector = self._steady, self._signs
-        end_sweep = types.FunctionType(types.boolean(typeof(steady)))
-        state: tuple[Any, ...] = steady, self._elite.shelf
-        example = *state, OBJECTIVE, vector, vector, end_sweep, steady.population, steady.rows, 0
-        return without_dispatch(absorbing.run_batches, *example)
+        steady, shelf, vector = self._steady, self._elite.shelf, self._signs
+        state, batch = (steady, shelf), (steady.population, steady.rows, 0)
+        steps = (
+            function_type(types.none, *state, steady.twins, steady.rows),
+            function_type(types.UniTuple(types.int64, 2), *state, *batch),
+            function_type(types.boolean, steady.population, steady.counts, steady.random),
+        )
+        return without_dispatch(absorbing.run_batches, *state, OBJECTIVE, vector, vector, *steps, *batch)
+
+    def _cut(self, ranks: Ints) -> None:
+        population = self._steady.population
+        if self._kind == proposing.DEMO:
+            merit = crowding_by_front(population.F[: len(ranks)], ranks, self._founders)
+        else:
+            merit = cutting.random_merits(len(ranks), self._random)
+        cutting.cut(population, self._steady.counts, ranks, merit)
 
     def _step(self, pending: int) -> int:
         return 2 if self._kind == proposing.EPSILON_MOEA else 1
@@ -155,7 +169,7 @@ class SteadySearch(Search):
             if outcome:
                 self._elite.attend(outcome, batch, row)
             if outcome & absorbing.SWEEP_ENDED:
-                cutting.cut(self._steady, constrained_ranks(*self._filled_rows()[1:]))
+                self._cut(constrained_ranks(*self._filled_rows()[1:]))
             row, outcome = self._absorb(self._steady, self._elite.shelf, batch, tags, row)
 
     def run_compiled(self, objective: tuple[Objective, Floats], size: int, batches: int) -> int:
@@ -163,8 +177,8 @@ class SteadySearch(Search):
         F = np.empty((size, len(self._signs)))
         batch = Population(np.empty((size, self._variables)), F, np.empty(size))
         targets, failures = np.empty(size, np.int64), 0
-        sweeps = self._kind >= proposing.DEMO
-        steps = *objective, self._signs, cutting.cut_if_small if sweeps else cutting.never_cut
+        end_sweep = _SWEEP_ENDS.get(self._kind, cutting.never_cut)
+        steps = *objective, self._signs, proposing.propose, absorbing.absorb, end_sweep
         while batches:
             done, failed, row, outcome = self._run_batches(
                 self._steady, self._elite.shelf, *steps, batch, targets, batches

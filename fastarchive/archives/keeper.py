@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -15,12 +16,15 @@ from fastarchive_kernels.archives.offering import (
     Store,
     Watch,
     index_of,
+    offer_pinned,
     offer_rows,
 )
 from fastarchive_kernels.archives.rules import BOX, PARETO, Rule, indexed_width, record_width
+from fastarchive_kernels.archives.screening import screened
 from fastarchive_kernels.archives.winners import box_winners
 from fastarchive_kernels.arrays import Floats, Ints
 from fastarchive_kernels.compiling import without_dispatch
+from fastarchive_kernels.pinning import Pins
 
 from ..fronts import nondominated_mask, sieve
 
@@ -31,15 +35,15 @@ _BATCH_SHARE = 0.25
 _BATCH_ROWS = 512
 # Hashing a row costs little more than sieving it, so the sieve must promise this share.
 _SIEVE_SHARE = 0.85
-# Screening a part for the rows that lead their box pays from this many; parts grow to this.
-_SCREENED_ROWS, _MOST_SCREENED_ROWS = 2**12, 2**18
+# Screening for the rows that lead their box pays from this many; parts grow to this.
+_SCREENED_ROWS, _MOST_SCREENED_ROWS = 2**12, 2**20
 # A kernel takes at most this many rows between chances for Ctrl-C.
 _ROWS_A_CALL = 2**14
 
 
 def uniform_grid(origin: Floats, epsilon: Floats) -> Grid:
     """Boxes of size `epsilon` from `origin`."""
-    return Grid(np.array([origin, epsilon]), np.empty(0), np.empty(0, np.uint32))
+    return Grid(np.array([origin, epsilon]), np.empty(0), np.empty(0), False)
 
 
 def pareto_rule() -> Rule:
@@ -63,11 +67,25 @@ def eviction_log(before: int, room: int, objectives: int) -> Evictions:
 NO_LOG = eviction_log(0, 0, 0)
 
 
+def _example() -> tuple[Store, Floats, Ints, Evictions]:
+    store = Store(pareto_rule(), empty_index(0, 1, 1), no_extremes(1, tracked=False), NO_WATCH)
+    return store, np.empty((0, 1)), np.empty(0, np.int64), NO_LOG
+
+
 @functools.cache
 def _offer_rows() -> Callable[[Store, Floats, Ints, Evictions, float], tuple[int, int]]:
-    rule, table, ids = pareto_rule(), np.empty((0, 1)), np.empty(0, np.int64)
-    store = Store(rule, empty_index(0, 1, 1), no_extremes(1, tracked=False), NO_WATCH)
-    return without_dispatch(offer_rows, store, table, ids, NO_LOG, np.inf)
+    return without_dispatch(offer_rows, *_example(), np.inf)
+
+
+@functools.cache
+def _pins() -> Pins:
+    return Pins(offer_pinned, _example(), 0, np.inf)
+
+
+def _screen(grid: Grid, table: Floats, interim: bool) -> Ints | None:
+    """The rows that pass `screened`, or None if it does not suit them."""
+    suits, rows = screened(grid, table, interim) if len(table) >= _SCREENED_ROWS else (False, None)
+    return rows if suits else None
 
 
 class Keeper:
@@ -77,7 +95,6 @@ class Keeper:
         self.rule, self.extremes, self.watch = rule, extremes, watch
         self._objectives = extremes.points.shape[1]
         self._indexed = False
-        self.next_id = np.empty(1, np.int64)
         self.load(np.empty((0, self._objectives)), np.empty(0, np.int64))
         self.start_batch(0)
 
@@ -87,6 +104,7 @@ class Keeper:
     def load(self, points: Floats, ids: Ints) -> None:
         """Replace the members with points that do not beat one another, in order of arrival."""
         self._points, self._ids = points, ids
+        self.address: Any = None
         if self._indexed:
             del self.store
             self._indexed = False
@@ -101,10 +119,10 @@ class Keeper:
         slots = slots[index.ids[slots].argsort()]
         return np.ascontiguousarray(index.records[slots, : self._objectives]), index.ids[slots]
 
-    @functools.cached_property
-    def offer(self) -> Callable[[Store, Floats, Ints, Evictions, float], tuple[int, int]]:
-        """The kernel `offer_rows`, to be called with `store`."""
-        return _offer_rows()
+    def pin(self, point: Floats) -> None:
+        """Set `offer_point(None, address, id, limit)` to offer the one row of `point`."""
+        pins, arguments = _pins(), (self.store, point, np.empty(1, np.int64), NO_LOG)
+        self.offer_point, (self.address, self._pinned) = pins.call, pins.pin(arguments)
 
     @functools.cached_property
     def store(self) -> Store:
@@ -121,6 +139,7 @@ class Keeper:
     def reorganize(self) -> None:
         """Put the index in order, when the kernel has asked for it."""
         self.store = self.store._replace(members=reorganized(self.store.members, self._objectives))
+        self.address = None
 
     def offer_rows(self, table: Floats, ids: Ints) -> int | None:
         """Offer rows in order. If the watch asks for a new grid, stop and return how many."""
@@ -141,13 +160,14 @@ class Keeper:
         while start < len(table):
             part = table[start : start + size]
             chosen = np.zeros(len(part), np.bool_)
-            chosen[box_winners(self.rule.grid, part, True)] = True
+            leaders = _screen(self.rule.grid, part, True)
+            chosen[box_winners(self.rule.grid, part, True) if leaders is None else leaders] = True
             chosen[contenders(self.extremes, part)] = True
             rows = start + np.flatnonzero(chosen)
             done = self._offer_each(table.take(rows, axis=0), ids.take(rows))
             if done is not None:
                 return int(rows[done - 1]) + 1
-            start, size = start + size, min(2 * size, _MOST_SCREENED_ROWS)
+            start, size = start + size, min(4 * size, _MOST_SCREENED_ROWS)
         return None
 
     def _offer_each(self, table: Floats, ids: Ints) -> int | None:
@@ -156,7 +176,7 @@ class Keeper:
         done = outcome = 0
         while done < len(table) and not outcome & REFIT:
             rows = slice(done, done + _ROWS_A_CALL)
-            count, outcome = self.offer(self.store, table[rows], ids[rows], log, np.inf)
+            count, outcome = _offer_rows()(self.store, table[rows], ids[rows], log, np.inf)
             done += count
             if outcome & REORGANIZE:
                 self.reorganize()
@@ -187,6 +207,8 @@ class Keeper:
         grid, boxed = self.rule.grid, self.rule.kind == BOX
         rows, table = sieve(table, least_share=_SIEVE_SHARE)
         ids = ids if rows is None else ids.take(rows)
+        if boxed and (passed := _screen(grid, table, False)) is not None:
+            table, ids = table.take(passed, axis=0), ids.take(passed)
         if boxed:
             winners = np.sort(box_winners(grid, table, False))
             table, ids = table.take(winners, axis=0), ids.take(winners)

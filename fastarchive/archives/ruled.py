@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from fastarchive_kernels.archives.offering import CHANGED, NEW_BOX, REFIT, REORGANIZE
+from fastarchive_kernels.archives.offering import CHANGED, DECLINED, NEW_BOX, REFIT, REORGANIZE
 from fastarchive_kernels.archives.rules import PARETO
 from fastarchive_kernels.arrays import Floats, Ints
 
 from ..checks import Maximize, as_flag
 from ..numeric import EXACT_INTEGERS
 from .base import Archive, State
-from .keeper import NO_LOG, Keeper
+from .keeper import Keeper
 
 
 class RuledArchive(Archive):
@@ -34,11 +34,12 @@ class RuledArchive(Archive):
 
     def _offer_point(self, member: int, checked: bool) -> bool | None:
         keeper = self._keeper
-        keeper.next_id[0] = member
+        if keeper.address is None:
+            keeper.pin(self._point)
         limit = np.inf if checked else self._safe_magnitude
-        offered, outcome = keeper.offer(keeper.store, self._point, keeper.next_id, NO_LOG, limit)
-        if not outcome:
-            return False if offered else None
+        outcome = keeper.offer_point(None, keeper.address, member, limit)
+        if outcome <= 0:
+            return None if outcome == DECLINED else False
         if outcome & REORGANIZE:
             keeper.reorganize()
         if outcome & REFIT:

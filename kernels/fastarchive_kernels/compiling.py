@@ -32,6 +32,11 @@ def passed_kernel(function: Function) -> Function:
     return _entry_point(function, _nrt=True, no_cfunc_wrapper=False)
 
 
+def passed_lean_kernel(function: Function) -> Function:
+    """The same for one that allocates nothing."""
+    return _entry_point(function, _nrt=False, no_cfunc_wrapper=False)
+
+
 def helper(function: Function) -> Function:
     """Compile a part of a kernel. It may not allocate, and from Python it runs uncompiled."""
     register_helper(function, forceinline=False)
@@ -69,7 +74,8 @@ def primitive(
 
 
 def _emit_short_loops(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
-    builder.function.attributes.add("optsize")
+    builder.function.attributes.add("optsize")  # No unrolling.
+    builder.function.attributes.add("noimplicitfloat")  # No vectorising.
     return context.get_dummy_value()
 
 
@@ -91,6 +97,11 @@ def without_dispatch(entry: Function, *example: Any) -> Function:
         return entry
     kinds = [item if isinstance(item, numba.types.Type) else numba.typeof(item) for item in example]
     return cast(Function, cast(Any, entry).compile(tuple(kinds)))
+
+
+def function_type(returns: Any, *example: Any) -> Any:
+    """The type of a passed kernel whose arguments are typed as the example's."""
+    return numba.types.FunctionType(returns(*map(numba.typeof, example)))
 
 
 def _entry_point(function: Function, **options: bool) -> Function:

@@ -69,3 +69,20 @@ def _emit_rows_below(context: Any, builder: Any, kinds: Any, values: Any) -> Any
 def lanes_below(first: Floats, row: int, second: Floats, other_row: int) -> int:
     """Bit k says whether `first[row, k] < second[other_row, k]`, which is false for NaN."""
     return sum(1 << lane for lane in range(LANES) if first[row, lane] < second[other_row, lane])
+
+
+def _emit_leading(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
+    kind = ir.VectorType(_FLOAT, LANES).as_pointer()
+    starts = (context.make_array(kinds[k])(context, builder, values[k]).data for k in (0, 1))
+    first, second = (builder.load(builder.bitcast(start, kind), align=8) for start in starts)
+    return lane_mask(builder, builder.fcmp_ordered("<=", first, second))
+
+
+@primitive(_emit_leading, types.int64, None, None)
+def leading_at_most(first: Floats, second: Floats) -> int:
+    """Bit k says whether `first[k] <= second[k]`, for k under 8.
+
+    Of shorter vectors it reads past the end, so there must be memory there.
+    """
+    pairs = zip(first[:LANES], second[:LANES], strict=False)
+    return sum(1 << lane for lane, (one, other) in enumerate(pairs) if one <= other)

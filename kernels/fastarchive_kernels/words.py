@@ -1,16 +1,18 @@
 """Single instructions on 64-bit words that Numba does not expose."""
 
 import struct
+import threading
 from typing import Any
 
 from llvmlite import ir
 from numba import types
 
 from .arrays import Ints
-from .compiling import primitive
+from .compiling import inlined, primitive
 
 WORD = ir.IntType(64)
 _ALL_ONES = 2**64 - 1
+_EXCHANGING = threading.Lock()
 _GOLDEN_RATIO = 0x9E3779B97F4A7C15
 
 
@@ -116,12 +118,31 @@ def unsigned(index: int) -> int:
     return int(index)
 
 
-def _emit_is_raised(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
+def _emit_shared_value(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
     flag = context.make_array(kinds[0])(context, builder, values[0])
-    return builder.icmp_signed("!=", builder.load_atomic(flag.data, "monotonic", 8), WORD(0))
+    return builder.load_atomic(flag.data, "monotonic", 8)
 
 
-@primitive(_emit_is_raised, types.boolean, None)
+@primitive(_emit_shared_value, types.int64, None)
+def shared_value(flag: Ints) -> int:
+    """`flag[0]`, which another thread may set. The read is never hoisted out of a loop."""
+    return int(flag[0])
+
+
+@inlined
 def is_raised(flag: Ints) -> bool:
-    """Whether another thread has set `flag[0]`. The read is never hoisted out of a loop."""
-    return bool(flag[0])
+    """Whether another thread has set `flag[0]`."""
+    return shared_value(flag) != 0
+
+
+def _emit_exchange(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
+    flag = context.make_array(kinds[0])(context, builder, values[0])
+    return builder.atomic_rmw("xchg", flag.data, values[1], "acq_rel")
+
+
+@primitive(_emit_exchange, types.int64, None, types.int64)
+def exchange(flag: Ints, value: int) -> int:
+    """Set `flag[0]` and return what it was, as one step for all threads."""
+    with _EXCHANGING:
+        old, flag[0] = int(flag[0]), value
+    return old

@@ -6,6 +6,8 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..compiling import inlined, kernel, lean_kernel
+from ..lanes import LANES
+from ..wide import column_of, true_lanes
 from .index import EMPTY
 from .rules import no_worse
 
@@ -48,9 +50,13 @@ def contenders(extremes: Extremes, F: Floats) -> Ints:
     A row appears once for each such objective.
     """
     rows, count = np.empty(F.size, np.int64), 0
-    for j in range(extremes.ids.size):
-        least = extremes.points[j, j]
-        for row in range(F.shape[0]):
-            if F[row, j] <= least:
-                least, rows[count], count = F[row, j], row, count + 1
+    least = np.empty(extremes.ids.size)
+    for j in range(least.size):
+        least[j] = extremes.points[j, j]
+    for start in range(0, F.shape[0], LANES):
+        for j in range(least.size):
+            if true_lanes(column_of(F, start, j) <= least[j]):
+                for row in range(start, min(start + LANES, F.shape[0])):
+                    if F[row, j] <= least[j]:
+                        least[j], rows[count], count = F[row, j], row, count + 1
     return rows[:count]

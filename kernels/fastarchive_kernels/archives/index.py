@@ -32,7 +32,8 @@ _HINTS = _HINTED_BOXES * HINTS_A_BOX
 class Index(NamedTuple):
     """The members of an archive, in no meaningful order."""
 
-    records: Floats  # One for each slot, then two spares: the newcomer's, and a search's bound.
+    records: Floats  # One for each slot, then a search's bound, then padding for `beats`.
+    newcomers: Floats  # Scratch for `describe`.
     ids: Ints  # EMPTY where a slot is free.
     lower: Floats  # Row node * width + column: the children's least values; at a leaf, its records.
     upper: Floats  # Their greatest values, for the nodes that are not leaves.
@@ -82,7 +83,7 @@ def next_matches(
         table = index.lower if below or node >= first_leaf else index.upper
         first = -as_int(query.first_stop > 0)
         for column in range(query.first_stop):
-            first &= _lanes(table, node * width + column, bound[column], below)
+            first &= _lanes(table, node * width + column, bound[unsigned(column)], below)
         second = -as_int(query.second_stop > 0)
         for column in range(query.second_start, query.second_stop):
             second &= _lanes(table, node * width + column, bound[unsigned(column)], below)
@@ -108,6 +109,12 @@ def node_bounds(index: Index, node: int, width: int, column: int) -> tuple[float
     return least, greatest
 
 
+@inlined
+def _bounds_or_nan(index: Index, node: int, width: int, column: int) -> tuple[float, float]:
+    least, greatest = node_bounds(index, node, width, column)
+    return (least, greatest) if least <= greatest else (np.nan, np.nan)
+
+
 @helper
 def _refresh(index: Index, start: int, stop: int) -> None:
     """Copy a range of slots into their leaves, and bring the bounds above them up to date."""
@@ -119,30 +126,49 @@ def _refresh(index: Index, start: int, stop: int) -> None:
             value = np.nan if index.ids[slot] == EMPTY else index.records[slot, column]
             index.lower[unsigned(row + column), slot & 7] = value
     first, last = first_leaf + (start >> 3), first_leaf + (stop - 1 >> 3)
-    changed = True
-    while first and changed:
-        changed = False
+    while first:
         for node in range(first, last + 1):
             lane = node - 1 & 7
             for column in range(width):
-                least, greatest = node_bounds(index, node, width, column)
-                if least > greatest:
-                    least = greatest = np.nan
                 row = unsigned((node - 1 >> 3) * width + column)
-                changed |= (index.lower[row, lane] != least) | (index.upper[row, lane] != greatest)
-                index.lower[row, lane], index.upper[row, lane] = least, greatest
+                bounds = _bounds_or_nan(index, node, width, column)
+                index.lower[row, lane], index.upper[row, lane] = bounds
         first, last = first - 1 >> 3, last - 1 >> 3
 
 
-@inlined
+@helper
 def assign(index: Index, slot: int, record: Floats, member: int) -> None:
-    """Put a record in an occupied slot or the first unused one, or with EMPTY free a slot."""
+    """Put a record in an occupied slot or the first unused one, or with EMPTY free a slot.
+
+    The bounds stay exact. Each is measured again only if the value that left was that bound.
+    """
+    short_loops()
     index.state[LIVE] += as_int(member != EMPTY) - as_int(index.ids[slot] != EMPTY)
     index.state[USED] = max(index.state[USED], slot + 1)
     index.ids[slot] = member
     for column in range(record.size):
-        index.records[slot, column] = record[column]
-    _refresh(index, slot, slot + 1)
+        index.records[unsigned(slot), column] = record[column]
+    width, leaf = _width(index), index.state[_FIRST_LEAF] + (slot >> 3)
+    lower, upper = index.lower, index.upper
+    for column in range(width):
+        row, lane, node = unsigned(leaf * width + column), unsigned(slot & 7), leaf
+        old, new = lower[row, lane], np.nan if member == EMPTY else record[column]
+        lower[row, lane], changed = new, old != new
+        while node and changed:
+            row, lane = unsigned((node - 1 >> 3) * width + column), unsigned(node - 1 & 7)
+            least, greatest = lower[row, lane], upper[row, lane]
+            if old == least or old == greatest or np.isnan(least):  # noqa: SIM109
+                least, greatest = _bounds_or_nan(index, node, width, column)
+            else:
+                least, greatest = new if new < least else least, new if new > greatest else greatest
+            changed = (least != lower[row, lane]) | (greatest != upper[row, lane])
+            lower[row, lane], upper[row, lane], node = least, greatest, node - 1 >> 3
+
+
+@helper
+def _clear(hints: Indices) -> None:
+    for hint in range(hints.size):
+        hints[hint] = 0
 
 
 @kernel
@@ -155,7 +181,8 @@ def empty_index(members: int, record_width: int, width: int) -> Index:
     while reach < slots:
         first_leaf, reach = first_leaf * LANES + 1, reach * LANES
     index = Index(
-        np.empty((slots + 2, record_width)),
+        np.empty((slots + LANES, record_width)),
+        np.empty((2 * LANES, record_width + 1)),
         np.empty(slots, np.int64),
         np.empty(((first_leaf + slots // LANES) * width, LANES)),
         np.empty((first_leaf * width, LANES)),
@@ -168,11 +195,24 @@ def empty_index(members: int, record_width: int, width: int) -> Index:
         for row in range(table.shape[0]):
             for lane in range(LANES):
                 table[row, lane] = np.nan
-    for hint in range(_HINTS):
-        index.hints[hint] = 0
+    _clear(index.hints)
     index.state[USED] = index.state[LIVE] = 0
     index.state[DUE], index.state[_FIRST_LEAF] = _BLOCK, first_leaf
     return index
+
+
+@helper
+def _move_hints(hints: Indices, moved: Indices, moved_to: Indices, start: int) -> None:
+    """Most runs of hints name none of the slots from `start`, which one vectorised pass shows."""
+    for run in range(0, _HINTS, 32):
+        latest = np.uint32(0)
+        for hint in range(32):
+            moved[unsigned(run + hint)] = slot = hints[unsigned(run + hint)]
+            latest = slot if slot > latest else latest
+        for hint in range(run, run + 32 if latest >= start else run):
+            offset = as_int(moved[hint]) - start
+            if 0 <= offset < moved_to.size:
+                moved[hint] = moved_to[offset]
 
 
 @kernel
@@ -207,9 +247,7 @@ def reorganized(index: Index, objectives: int) -> Index:
         result.ids[start + position] = ids[position]
         for column in range(record_width):
             result.records[start + position, column] = records[position, column]
-    for hint in range(_HINTS):
-        slot = as_int(index.hints[hint])
-        result.hints[hint] = moved_to[unsigned(slot - start)] if start <= slot < used else slot
+    _move_hints(index.hints, result.hints, moved_to, start)
     _refresh(result, start, start + count)
     result.state[USED], result.state[LIVE] = start + count, live
     result.state[DUE] = ((start + count) // _BLOCK + 1) * _BLOCK

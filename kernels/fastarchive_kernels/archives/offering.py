@@ -1,10 +1,12 @@
 """Offers points to an archive one at a time, under any rule."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..arrays import Floats, Ints
-from ..compiling import helper, kernel, lean_kernel, short_loops
-from ..words import as_int, lowest_bit, unsigned
+from ..compiling import inlined, kernel, lean_kernel, short_loops
+from ..lanes import LANES
+from ..pinning import unpinned
+from ..words import as_int, float_bits, lowest_bit, mix, unsigned
 from .extremes import Extremes, offer_extreme
 from .index import (
     DUE,
@@ -23,6 +25,7 @@ from .rules import Rule, beats, describe, indexed_width, query_for, record_width
 
 # What an offer did, as bits. The last two ask the caller to act before the next offer.
 CHANGED, NEW_BOX, REORGANIZE, REFIT = 1, 2, 4, 8
+DECLINED = -1
 
 
 class Watch(NamedTuple):
@@ -58,18 +61,20 @@ def index_of(rule: Rule, F: Floats, ids: Ints) -> Index:
     size, m = F.shape
     index = empty_index(size, record_width(rule.kind, m), indexed_width(rule.kind, m))
     for row in range(size):
-        describe(rule, F[row], index.records[row])
+        if row % LANES == 0:
+            describe(rule, F, row, index.newcomers)
+        for column in range(index.records.shape[1]):
+            index.records[row, column] = index.newcomers[row % LANES, column]
         index.ids[row] = ids[row]
     index.state[USED] = index.state[LIVE] = size
     index.state[DUE] = -1
     return index
 
 
-@helper
+@inlined
 def _find_winner(rule: Rule, index: Index, m: int, record: Floats) -> int:
     """The slot of a member that beats a record, or EMPTY."""
-    short_loops()
-    bound = index.records[index.ids.size + 1]
+    bound = index.records[index.ids.size]
     query, depth = query_for(rule, m, record, bound, True), start_search(index)
     while depth:
         depth, first_slot, matches = next_matches(index, depth, bound, query, True)
@@ -81,12 +86,11 @@ def _find_winner(rule: Rule, index: Index, m: int, record: Floats) -> int:
     return EMPTY
 
 
-@helper
+@inlined
 def _admit(rule: Rule, index: Index, m: int, record: Floats, log: Evictions) -> int:
     """Evict the members that a record beats, and return the slot that it should take."""
-    short_loops()
     target = as_int(index.state[USED])
-    bound = index.records[index.ids.size + 1]
+    bound = index.records[index.ids.size]
     query, depth = query_for(rule, m, record, bound, False), start_search(index)
     while depth:
         depth, first_slot, matches = next_matches(index, depth, bound, query, False)
@@ -108,10 +112,46 @@ def _admit(rule: Rule, index: Index, m: int, record: Floats, log: Evictions) -> 
     return target
 
 
-@helper
+@inlined
+def _first_hint(index: Index, described: Floats) -> int:
+    code = float_bits(described[unsigned(described.size - 1)])
+    return (mix(0, code) >> 8) * HINTS_A_BOX & index.hints.size - 1
+
+
+@inlined
+def _beaten_by_hint(rule: Rule, index: Index, m: int, described: Floats) -> bool:
+    """Try the members that last won in a newcomer's box. One that wins again moves up a place."""
+    first, hints = _first_hint(index, described), index.hints
+    for place in range(first, first + HINTS_A_BOX):
+        slot = hints[unsigned(place)]
+        if beats(rule, m, index.records[slot], described) and index.ids[slot] != EMPTY:
+            before = unsigned(place - as_int(place > first))
+            hints[unsigned(place)], hints[before] = hints[before], slot
+            return True
+    return False
+
+
+@inlined
+def _contest(store: Store, m: int, described: Floats, member: int, log: Evictions) -> int:
+    """Search for a member that beats a newcomer, and admit it if there is none."""
+    rule, index, record, outcome = store.rule, store.members, described[:-1], 0
+    slot = _find_winner(rule, index, m, record)
+    if slot == EMPTY:
+        slot = _admit(rule, index, m, record, log)
+        outcome = CHANGED | (NEW_BOX if slot == index.state[USED] else 0)
+        assign(index, slot, record, member)
+        outcome |= REORGANIZE if index.state[USED] >= index.state[DUE] else 0
+    first, moved = _first_hint(index, described), slot
+    for place in range(first, first + HINTS_A_BOX):
+        index.hints[unsigned(place)], moved = moved, as_int(index.hints[unsigned(place)])
+        if moved == slot or index.ids[moved] == EMPTY:
+            break
+    return outcome
+
+
+@inlined
 def _outgrown(store: Store, m: int) -> bool:
     """Whether the members and the extremes have passed a limit of the watch."""
-    short_loops()
     limits, width = store.watch.limits, indexed_width(store.rule.kind, m)
     for j in range(limits.shape[1]):
         least, greatest = node_bounds(store.members, 0, width, j)
@@ -137,32 +177,24 @@ def offer_rows(store: Store, F: Floats, ids: Ints, log: Evictions, limit: float)
     for j in range(m):
         if not abs(F[0, j]) <= limit:
             return 0, 0
-    record, outcome = index.records[index.ids.size], 0
-    for row in range(F.shape[0]):
-        outcome = CHANGED if offer_extreme(store.extremes, F[row], ids[row]) else 0
-        first_hint = (describe(rule, F[row], record) >> 8) * HINTS_A_BOX & index.hints.size - 1
-        hints = index.hints[first_hint : first_hint + HINTS_A_BOX]
-        tried, slot = 0, EMPTY
-        while tried < HINTS_A_BOX and slot == EMPTY:
-            hint = hints[tried]
-            if index.ids[hint] != EMPTY and beats(rule, m, index.records[hint], record):
-                slot = as_int(hint)
-            tried += 1
-        if slot == EMPTY:
-            slot = _find_winner(rule, index, m, record)
-        if slot == EMPTY:
-            slot = _admit(rule, index, m, record, log)
-            outcome = CHANGED | (NEW_BOX if slot == index.state[USED] else 0)
-            assign(index, slot, record, ids[row])
-            outcome |= REORGANIZE if index.state[USED] >= index.state[DUE] else 0
-        if tried > 1:
-            moved = slot
-            for place in range(tried):
-                hints[place], moved = moved, as_int(hints[place])
-                if moved == slot:
-                    break
-        if outcome:
-            outcome |= REFIT if _outgrown(store, m) else 0
-            if outcome >= REORGANIZE:
-                return row + 1, outcome
-    return F.shape[0], outcome
+    row, outcome, tracked = 0, 0, store.extremes.ids.size > 0
+    while row < F.shape[0] and outcome < REORGANIZE:
+        lane = row & LANES - 1
+        if lane == 0:
+            describe(rule, F, row, index.newcomers)
+        outcome = CHANGED if tracked and offer_extreme(store.extremes, F[row], ids[row]) else 0
+        if not _beaten_by_hint(rule, index, m, index.newcomers[unsigned(lane)]):
+            outcome |= _contest(store, m, index.newcomers[unsigned(lane)], ids[row], log)
+        if outcome and _outgrown(store, m):
+            outcome |= REFIT
+        row += 1
+    return row, outcome
+
+
+@lean_kernel
+def offer_pinned(kind: Any, address: int, member: int, limit: float) -> int:
+    """`offer_rows` for one point, with its arguments pinned. Returns the outcome, or DECLINED."""
+    store, point, ids, log = unpinned(kind, address)
+    ids[0] = member
+    offered, outcome = offer_rows(store, point, ids, log, limit)
+    return outcome if offered else DECLINED

@@ -11,12 +11,16 @@ Each point is described once, as a record. Its first `indexed_width` columns go 
 from typing import NamedTuple
 
 from ..arrays import Floats
-from ..compiling import inlined
-from ..words import as_int, float_bits, mix
+from ..compiling import helper, inlined
+from ..lanes import LANES, leading_at_most
+from ..wide import column_of, set_column, widened
+from ..words import as_int, unsigned
 from .grids import Grid, locate, normalized, squared_gap
 from .index import Query
 
 PARETO, BOX, IMPLICIT, CONE = range(4)
+# Boxes that share a code only share their hints.
+_CODE_FACTOR = 37.1234567
 
 
 class Rule(NamedTuple):
@@ -49,33 +53,33 @@ def _shear(kappa: float, m: int) -> float:
     return kappa / (1 + (m - 1) * kappa)
 
 
-@inlined
-def describe(rule: Rule, f: Floats, record: Floats) -> int:
-    """Fill in a point's record. Returns a hash of its box."""
-    m, grid = f.size, rule.grid
+@helper
+def describe(rule: Rule, F: Floats, start: int, records: Floats) -> None:
+    """Fill in the records of the eight rows from `start`, each followed by a code for its box."""
+    m, grid, width = F.shape[1], rule.grid, records.shape[1] - 1
+    code = last = box_sum = widened(0.0)
     for j in range(m):
-        record[j] = f[j]
-    if rule.kind == PARETO:
-        return 0
-    box_hash, last, box_sum = 0, 0.0, 0.0
-    for j in range(m):
-        box, edge = locate(grid, j, f[j])
-        record[m + j] = box
-        box_hash = mix(box_hash, float_bits(box))
-        box_sum += box
+        value = column_of(F, start, j)
+        set_column(records, 0, j, value)
+        if rule.kind == PARETO:
+            continue
+        box, edge = locate(grid, j, value)
+        set_column(records, 0, m + j, box)
+        code, box_sum = code * _CODE_FACTOR + box, box_sum + box
         if rule.kind != IMPLICIT:
-            last += squared_gap(f[j], edge)
+            last = last + squared_gap(value, edge)
         elif grid.edges.size:
-            last -= normalized(f[j], grid.axes[0, j], grid.axes[1, j])
+            last = last - normalized(value, grid.axes[0, j], grid.axes[1, j])
         else:
-            last -= f[j] / grid.axes[1, j]
-    record[record.size - 1] = last
-    if rule.kind == CONE:
-        shear = _shear(rule.kappa, m) * box_sum
-        for j in range(m):
-            record[2 * m + j] = record[m + j] - shear
-            record[3 * m + j] = (f[j] - grid.axes[0, j]) / grid.axes[1, j]
-    return box_hash
+            last = last - value / grid.axes[1, j]
+    set_column(records, 0, width, code)
+    if rule.kind != PARETO:
+        set_column(records, 0, width - 1, last)
+    shear = box_sum * _shear(rule.kappa, m)
+    for j in range(m if rule.kind == CONE else 0):
+        set_column(records, 0, 2 * m + j, column_of(records, 0, m + j) - shear)
+        in_boxes = (column_of(F, start, j) - grid.axes[0, j]) / grid.axes[1, j]
+        set_column(records, 0, 3 * m + j, in_boxes)
 
 
 @inlined
@@ -150,16 +154,35 @@ def holds_box(first: Floats, distance: float, second: Floats, other_distance: fl
 
 
 @inlined
+def _compared(m: int, kind: int, first: Floats, second: Floats) -> tuple[bool, bool, bool, bool]:
+    """Whether the first is no worse and no better in its objectives, then the same for its box."""
+    if 2 * m > LANES:
+        box_stop = 0 if kind == PARETO else 2 * m
+        return (
+            no_worse(first, second, 0, m),
+            kind == IMPLICIT and no_worse(second, first, 0, m),
+            no_worse(first, second, m, box_stop),
+            kind != IMPLICIT and no_worse(second, first, m, box_stop),
+        )
+    above, below = ~leading_at_most(first, second), ~leading_at_most(second, first)
+    f, box = (1 << m) - 1, (1 << m) - 1 << m
+    return above & f == 0, below & f == 0, above & box == 0, below & box == 0
+
+
+@inlined
 def beats(rule: Rule, m: int, first: Floats, second: Floats) -> bool:
-    """Whether the first record leaves no place for the second. Of equal ones, the first does."""
-    dominates = no_worse(first, second, 0, m)
+    """Whether the first record leaves no place for the second. Of equal ones, the first does.
+
+    Eight floats are read from the start of each, however short it is.
+    """
+    dominates, dominated, box_no_worse, box_no_better = _compared(m, rule.kind, first, second)
+    last, other_last = first[unsigned(first.size - 1)], second[unsigned(first.size - 1)]
     if rule.kind == PARETO:
         return dominates
     if rule.kind == IMPLICIT:
-        extended = no_worse(first, second, m, 2 * m + 1)
-        return dominates | (extended & (not no_worse(second, first, 0, m)))
-    if same_box(rule, m, first, second):
-        return holds_box(first[:m], first[first.size - 1], second[:m], second[second.size - 1])
+        return bool(dominates | (box_no_worse & (last <= other_last) & (not dominated)))
+    if box_no_worse & box_no_better:
+        return holds_box(first[:m], last, second[:m], other_last)
     if rule.kind == BOX:
-        return no_worse(first, second, m, 2 * m)
-    return dominates | in_cone(first[m : 2 * m], second[3 * m : 4 * m], rule.kappa)
+        return box_no_worse
+    return dominates or in_cone(first[m : 2 * m], second[3 * m : 4 * m], rule.kappa)

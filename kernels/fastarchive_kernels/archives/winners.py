@@ -5,28 +5,20 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..compiling import helper, inlined, kernel
-from ..words import as_int, float_bits, lowest_bit, mix, unsigned, without_lowest_bit, word_bit
-from .grids import Grid, locate, locate_column, squared_gap
+from ..compiling import helper, inlined, kernel, short_loops
+from ..lanes import LANES
+from ..wide import column_of, set_column, true_lanes, widened
+from ..words import as_int, float_bits, mix, unsigned
+from .grids import Grid, locate, squared_gap
 from .rules import holds_box
 
-# Rows are located this many at a time, column by column, so that the arithmetic vectorises.
+# Rows are located this many at a time.
 _BLOCK = 256
 _FIRST_SLOTS = 4096
 _SLOTS_PER_BOX = 2
 _FREE = -1
-# A table's columns: a box's key, and the bits of its winner's distance, which order as it does.
+# The columns of a table or a block: a box's key, and a distance's bits, which order as it does.
 _KEY, _DISTANCE = 0, 1
-
-
-class _Block(NamedTuple):
-    values: Floats
-    boxes: Floats
-    edges: Floats
-    distances: Floats
-    codes: Floats
-    keys: Ints
-    hashes: Ints
 
 
 class _Table(NamedTuple):
@@ -35,32 +27,34 @@ class _Table(NamedTuple):
 
 
 @helper
-def _locate_block(grid: Grid, F: Floats, block: _Block, bits: int) -> bool:
+def _locate_block(grid: Grid, F: Floats, block: Floats, bits: int) -> bool:
     """Give each row a key and a distance. Returns whether every box number fits in `bits` bits.
 
-    If so, the numbers side by side are the key, and equal keys are equal boxes. With no bits, the
-    key is a hash.
+    If so, the numbers side by side are the key, and equal keys are equal boxes.
     """
-    size, reach = F.shape[0], float(1 << bits >> 1)
-    values, boxes, edges, keys = block.values[:size], block.boxes, block.edges, block.keys
-    for row in range(size):
-        block.distances[row], block.codes[row], keys[row] = 0.0, 0.0, 0
-    misfits = 0
-    for j in range(F.shape[1]):
-        for row in range(size):
-            values[row] = F[row, j]
-        locate_column(grid, j, values, boxes, edges)
-        for row in range(size):
-            block.distances[row] += squared_gap(values[row], edges[row])
-            block.codes[row] = block.codes[row] * (2 * reach) + (boxes[row] + reach)
-            misfits += as_int(abs(boxes[row]) >= reach)
-        for row in range(0 if bits else size):
-            keys[row] = mix(keys[row], float_bits(boxes[row])) & 2**63 - 1
-    for row in range(size if bits else 0):
-        keys[row] = float_bits(block.codes[row])
-    for row in range(size):
-        block.hashes[row] = mix(0, keys[row])
+    reach, misfits = float(1 << bits >> 1), 0
+    for start in range(0, F.shape[0], LANES):
+        code = distance = widened(0.0)
+        for j in range(F.shape[1]):
+            value = column_of(F, start, j)
+            box, edge = locate(grid, j, value)
+            distance = distance + squared_gap(value, edge)
+            code = code * (2 * reach) + (box + reach)
+            misfits |= true_lanes(box * box >= reach * reach)
+        set_column(block, start, _KEY, code)
+        set_column(block, start, _DISTANCE, distance)
     return misfits == 0
+
+
+@helper
+def _hash_block(grid: Grid, F: Floats, block: Ints) -> None:
+    """Replace the keys with hashes, for box numbers that do not fit side by side."""
+    short_loops()
+    for row in range(F.shape[0]):
+        key = 0
+        for j in range(F.shape[1]):
+            key = mix(key, float_bits(locate(grid, j, F[row, j])[0]))
+        block[row, _KEY] = key & 2**63 - 1
 
 
 @helper
@@ -72,38 +66,15 @@ def _share_a_box(grid: Grid, first: Floats, second: Floats) -> bool:
 
 
 @inlined
-def _unsettled(table: _Table, block: _Block, base: int, size: int, exact: bool) -> int:
-    """A bit for each of up to 64 rows, but for those that lose in their first or second slot.
-
-    That is most of them, and with neither branches nor stores the look-ups overlap.
-    """
-    entries, mask, bits = table.entries, table.rows.size - 1, 0
-    for offset in range(base, base + size):
-        key, slot = block.keys[unsigned(offset)], block.hashes[unsigned(offset)] & mask
-        slot = slot + as_int(entries[unsigned(slot), _KEY] != key) & mask
-        farther = float_bits(block.distances[unsigned(offset)]) > entries[unsigned(slot), _DISTANCE]
-        lost = exact & farther & (entries[unsigned(slot), _KEY] == key)
-        bits |= word_bit(offset) & as_int(lost) - 1
-    return bits
-
-
-@inlined
 def _contest(
-    table: _Table, block: _Block, grid: Grid, F: Floats, start: int, exact: bool, leaders: Ints
+    table: _Table, block: Ints, grid: Grid, F: Floats, start: int, exact: bool, leaders: Ints
 ) -> tuple[int, int]:
     """Let a block's rows contest their boxes. Returns how many opened one, and how many won."""
     entries, mask = table.entries, table.rows.size - 1
     opened = won = 0
-    size, unsettled, base = min(_BLOCK, F.shape[0] - start), 0, -64
-    while unsettled or base + 64 < size:
-        if not unsettled:
-            base += 64
-            unsettled = _unsettled(table, block, base, min(64, size - base), exact)
-            continue
-        offset = base + lowest_bit(unsettled)
-        unsettled = without_lowest_bit(unsettled)
-        key, distance = block.keys[offset], float_bits(block.distances[offset])
-        slot, row = block.hashes[offset] & mask, start + offset
+    for offset in range(min(_BLOCK, F.shape[0] - start)):
+        key, distance = block[offset, _KEY], block[offset, _DISTANCE]
+        slot, row = mix(0, key) & mask, start + offset
         while entries[unsigned(slot), _KEY] != _FREE and not (
             entries[unsigned(slot), _KEY] == key
             and (exact or _share_a_box(grid, F[table.rows[slot]], F[row]))
@@ -141,18 +112,19 @@ def box_winners(grid: Grid, F: Floats, interim: bool) -> Ints:
     With `interim`, every row that holds its box when it arrives, in order.
     """
     size, m = F.shape
-    # Padded, as the processor confuses addresses that are a multiple of 4 KiB apart.
-    floats, words = np.empty((5, _BLOCK + 40)), np.empty((2, _BLOCK + 40), np.int64)
-    block = _Block(floats[0], floats[1], floats[2], floats[3], floats[4], words[0], words[1])
+    floats = np.empty((_BLOCK, 2))
+    words = floats.view(np.int64)
     leaders = np.empty(size if interim else _BLOCK, np.int64)
     bits, start, boxes, led = 52 // m, 0, 0, 0
     table = _resized(words, leaders[:0], as_int(_FIRST_SLOTS))
     while start < size:
-        if not _locate_block(grid, F[start : start + _BLOCK], block, bits) and bits:
+        if not _locate_block(grid, F[start : start + _BLOCK], floats, bits) and bits:
             bits = start = boxes = led = 0  # Begin again, with hashes for keys.
             table = _resized(words, leaders[:0], as_int(_FIRST_SLOTS))
             continue
-        opened, won = _contest(table, block, grid, F, start, bits > 0, leaders[led:])
+        if not bits:
+            _hash_block(grid, F[start : start + _BLOCK], words)
+        opened, won = _contest(table, words, grid, F, start, bits > 0, leaders[led:])
         start, boxes, led = start + _BLOCK, boxes + opened, led + won * as_int(interim)
         if _SLOTS_PER_BOX * boxes > table.rows.size:
             table = _resized(table.entries, table.rows, 4 * table.rows.size)

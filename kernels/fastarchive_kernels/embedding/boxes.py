@@ -6,6 +6,7 @@ from ..archives.grids import Grid, locate, pa_edges
 from ..archives.rules import CONE, Rule, beats, describe, no_worse, record_width
 from ..arrays import Floats, Ints
 from ..compiling import kernel
+from ..lanes import LANES
 from ..words import as_int
 
 
@@ -16,7 +17,7 @@ def uniform_grid(objectives: int, epsilon: float | Floats) -> Grid:
     sizes = axes[1] + epsilon
     for j in range(objectives):
         axes[1, j] = sizes[j]
-    return Grid(axes, np.empty(0), np.empty(0, np.uint32))
+    return Grid(axes, np.empty(0), np.empty(0), objectives < 0)
 
 
 @kernel
@@ -32,8 +33,8 @@ def pa_grid(ideal: Floats, nadir: Floats, p: float, divisions: int) -> Grid:
     axes = np.empty((2, ideal.size))
     for j in range(ideal.size):
         axes[0, j], axes[1, j] = ideal[j], nadir[j] - ideal[j] if nadir[j] > ideal[j] else 1.0
-    edges, guesses = pa_edges(float(p), divisions)
-    return Grid(axes, edges, guesses)
+    edges, guesses, crowded = pa_edges(float(p), divisions)
+    return Grid(axes, edges, guesses, crowded)
 
 
 @kernel
@@ -54,7 +55,8 @@ def cone_dominates(a: Floats, b: Floats, epsilon: float | Floats, kappa: float) 
     """
     m = a.size
     rule = Rule(as_int(CONE), float(kappa), uniform_grid(m, epsilon))
-    records = np.empty((2, record_width(rule.kind, m)))
-    describe(rule, a, records[0])
-    describe(rule, b, records[1])
-    return beats(rule, m, records[0], records[1]) and not no_worse(b, a, 0, m)
+    pair, records = np.empty((2, m)), np.empty((LANES, record_width(rule.kind, m) + 1))
+    for j in range(m):
+        pair[0, j], pair[1, j] = a[j], b[j]
+    describe(rule, pair, 0, records)
+    return beats(rule, m, records[0, :-1], records[1, :-1]) and not no_worse(b, a, 0, m)

@@ -10,7 +10,14 @@ from ..bitsets import SET_SIZE
 from ..compiling import kernel
 from ..ordering import fill_places, lexicographic_order
 from ..sorting.distinct import best_rows, distinct_columns, ranks_of_rows
-from ..sorting.kd_ranking import into_leaves, points_of, rank_leaves
+from ..sorting.kd_ranking import (
+    into_leaves,
+    nothing_finished,
+    order_by_leaf,
+    points_of,
+    rank_leaves,
+)
+from ..sorting.schedule import schedule_of
 from ..sorting.sieve import choose_pivots, surviving_rows
 from ..sorting.small import filter_small, rank_small
 from ..sorting.sweeps import rank_2d
@@ -27,7 +34,14 @@ def _rank_distinct(F: Floats, limit: int) -> tuple[SmallInts, Indices, Bools]:
     else:
         stop[0] = 0
         fill_places(columns, places)
-        ranks = rank_leaves(into_leaves(points_of(places)), limit, stop)
+        points, rows = points_of(places), np.empty(places.shape[1], np.uint32)
+        for row in range(rows.size):
+            rows[row] = row
+        order_by_leaf(points, rows, as_int(SET_SIZE))
+        points = into_leaves(points, rows)
+        done = nothing_finished(points)
+        rank_leaves(points, done, schedule_of(points, limit < 0), limit, stop)
+        ranks = done.results
     return ranks, order, is_new
 
 

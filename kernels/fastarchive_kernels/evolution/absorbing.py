@@ -2,15 +2,16 @@
 
 from collections.abc import Callable
 
-from ..archives.crowded_grid import SIZE, CrowdedGrid, cell_of, lay_grid
+from ..archives import crowded_grid
+from ..archives.crowded_grid import CrowdedGrid, cell_of, lay_grid
 from ..archives.offering import CHANGED
 from ..arrays import Floats, Ints
-from ..compiling import helper, inlined, lean_kernel, short_loops
+from ..compiling import helper, inlined, lean_kernel, passed_lean_kernel, short_loops
 from ..problems.evaluating import Objective, evaluate_rows, standardize
 from ..random import below
 from ..words import as_int
 from .population import Population, dominance, put
-from .proposing import DEMO, EPSILON_MOEA, EVALUATED, FILLED, PAES, SWEPT, Steady, propose
+from .proposing import DEMO, EPSILON_MOEA, EVALUATED, FILLED, PAES, SIZE, SWEPT, Steady
 from .shelf import LESS_VIOLATED, NEEDS_CALLER, Shelf, shelve
 
 # Beside the shelf's outcomes: a sweep has ended, and the population is to be cut.
@@ -23,14 +24,14 @@ NO_TARGET = -1
 def _replace_any(steady: Steady, batch: Population, row: int) -> None:
     """ε-MOEA: replace a random member that the child dominates; if there is none, any, or none."""
     population, beaten, losses = steady.population, 0, 0
-    for member in range(steady.size):
+    for member in range(steady.counts[SIZE]):
         outcome = dominance(batch, row, population, member)
         steady.rows[beaten] = member
         beaten, losses = beaten + as_int(outcome > 0), losses + as_int(outcome < 0)
     if beaten:
         put(batch, row, population, steady.rows[below(steady.random, beaten)])
     elif not losses:
-        put(batch, row, population, below(steady.random, steady.size))
+        put(batch, row, population, below(steady.random, steady.counts[SIZE]))
 
 
 @helper
@@ -39,9 +40,9 @@ def _less_crowded(grid: CrowdedGrid, child: Floats, parent: Floats) -> bool:
     balance = 0
     if grid.ids.size == 0:
         return True
-    lay_grid(grid, grid.state[SIZE])
+    lay_grid(grid, grid.state[crowded_grid.SIZE])
     own, other = cell_of(grid, child), cell_of(grid, parent)
-    for member in range(grid.state[SIZE]):
+    for member in range(grid.state[crowded_grid.SIZE]):
         balance += as_int(grid.cells[member] == own) - as_int(grid.cells[member] == other)
     return balance < 0
 
@@ -68,10 +69,10 @@ def _take_in(steady: Steady, shelf: Shelf, batch: Population, row: int, target: 
     ):
         put(batch, row, population, target)
     counts[SWEPT] += as_int(steady.kind >= DEMO)
-    return outcome | (SWEEP_ENDED if counts[SWEPT] == steady.size else 0)
+    return outcome | (SWEEP_ENDED if counts[SWEPT] == steady.counts[SIZE] else 0)
 
 
-@lean_kernel
+@passed_lean_kernel
 def absorb(
     steady: Steady, shelf: Shelf, batch: Population, targets: Ints, start: int
 ) -> tuple[int, int]:
@@ -91,14 +92,17 @@ def run_batches(
     function: Objective,
     settings: Floats,
     signs: Floats,
-    end_sweep: Callable[[Steady], bool],
+    propose: Callable[[Steady, Shelf, Floats, Ints], None],
+    absorb: Callable[[Steady, Shelf, Population, Ints, int], tuple[int, int]],
+    end_sweep: Callable[[Population, Ints, Ints], bool],
     batch: Population,
     targets: Ints,
     batches: int,
 ) -> tuple[int, int, int, int]:
     """Propose, evaluate and absorb until `batches` are done or the caller is needed.
 
-    Returns the batches evaluated, the failures among them, and what `absorb` last returned.
+    Returns the batches evaluated, the failures among them, and what `absorb` last returned. The
+    steps come by address, or each would be compiled again here.
     """
     short_loops()
     done = failures = row = outcome = 0
@@ -109,6 +113,6 @@ def run_batches(
         done, row = done + 1, as_int(0)
         while row < targets.size and not outcome:
             row, outcome = absorb(steady, shelf, batch, targets, row)
-            if outcome & SWEEP_ENDED and end_sweep(steady):
+            if outcome & SWEEP_ENDED and end_sweep(steady.population, steady.counts, steady.random):
                 outcome &= NEEDS_CALLER
     return done, failures, row, outcome

@@ -2,38 +2,54 @@
 
 import numpy as np
 
-from ..arrays import Ints
+from ..arrays import Floats, Ints
 from ..bitsets import SET_SIZE
 from ..compiling import kernel, passed_kernel
 from ..random import uniform
 from ..sorting.small import rank_small_constrained
-from .population import best_by_merit, crowding_by_front, gather
-from .proposing import DEMO, FILLED, SWEPT, Steady
+from .population import Population, best_by_merit, crowding_by_front, gather
+from .proposing import FILLED, SIZE, SWEPT
 
 
 @kernel
-def cut(steady: Steady, ranks: Ints) -> None:
-    """Keep the best fronts, and of the last the least crowded in DEMO, else any."""
-    if steady.kind == DEMO:
-        merit = crowding_by_front(steady.population.F[: ranks.size], ranks, steady.size)
-    else:
-        merit = np.empty(ranks.size)
-        for row in range(ranks.size):
-            merit[row] = uniform(steady.random)
-    gather(steady.population, merit, best_by_merit(ranks, merit, steady.size))
-    steady.counts[FILLED], steady.counts[SWEPT] = steady.size, 0
+def random_merits(count: int, random: Ints) -> Floats:
+    """Merits by which any rows of the last front survive."""
+    merit = np.empty(count)
+    for row in range(count):
+        merit[row] = uniform(random)
+    return merit
+
+
+@kernel
+def cut(population: Population, counts: Ints, ranks: Ints, merit: Floats) -> None:
+    """Keep the best fronts, and of the last the rows of most merit."""
+    gather(population, merit, best_by_merit(ranks, merit, counts[SIZE]))
+    counts[FILLED], counts[SWEPT] = counts[SIZE], 0
+
+
+# The ends of a sweep. Each returns false, and does nothing, if there are too many rows to rank here.
 
 
 @passed_kernel
-def cut_if_small(steady: Steady) -> bool:
-    """Rank and cut, unless there are too many rows to rank here. Returns whether it did."""
-    filled, population = steady.counts[FILLED], steady.population
-    if filled <= SET_SIZE:
-        cut(steady, rank_small_constrained(population.F[:filled], population.V[:filled]))
-    return bool(filled <= SET_SIZE)
+def cut_at_random(population: Population, counts: Ints, random: Ints) -> bool:
+    """As ODEMO does."""
+    F, V = population.F[: counts[FILLED]], population.V[: counts[FILLED]]
+    if V.size <= SET_SIZE:
+        cut(population, counts, rank_small_constrained(F, V), random_merits(V.size, random))
+    return V.size <= SET_SIZE
 
 
 @passed_kernel
-def never_cut(steady: Steady) -> bool:
-    """Stands in for `cut_if_small` where there are no sweeps, and saves compiling it."""
+def cut_by_crowding(population: Population, counts: Ints, random: Ints) -> bool:
+    """As DEMO does."""
+    F, V = population.F[: counts[FILLED]], population.V[: counts[FILLED]]
+    if V.size <= SET_SIZE:
+        ranks = rank_small_constrained(F, V)
+        cut(population, counts, ranks, crowding_by_front(F, ranks, counts[SIZE]))
+    return V.size <= SET_SIZE
+
+
+@passed_kernel
+def never_cut(population: Population, counts: Ints, random: Ints) -> bool:
+    """Stands in where there are no sweeps."""
     return False

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ..arrays import Floats, Ints
-from ..compiling import helper, inlined, lean_kernel
+from ..compiling import helper, inlined, passed_lean_kernel, short_loops
 from ..random import below
 from ..words import as_int
 from .differential import Differential, draw_distinct, make_trial
@@ -13,16 +13,15 @@ from .shelf import PARENTS, Shelf
 from .space import Space
 
 EPSILON_MOEA, PAES, DEMO, ODEMO, MYDE = range(5)
-# The places in `counts`: the population's rows in use, the next target, the children taken in
-# during this sweep, and all the evaluations so far.
-FILLED, TARGET, SWEPT, EVALUATED = range(4)
+# The places in `counts`: the population's size and its rows in use, the next target, the children
+# taken in during this sweep, and all the evaluations so far.
+SIZE, FILLED, TARGET, SWEPT, EVALUATED = range(5)
 
 
 class Steady(NamedTuple):
     """All that a steady-state algorithm reads and writes, but for its archive."""
 
     kind: int
-    size: int
     elitist_from: int  # The evaluations after which differential parents come from the archive.
     genetic: Genetic
     scheme: Differential
@@ -54,7 +53,7 @@ def _propose_trial(steady: Steady, shelf: Shelf, trial: Floats) -> int:
     """A differential child for the next target, which it returns."""
     X, random, rows, scheme = steady.population.X, steady.random, steady.rows, steady.scheme
     target, last = steady.counts[TARGET], 2 + 2 * scheme.differences
-    steady.counts[TARGET] = (target + 1) % steady.size
+    steady.counts[TARGET] = (target + 1) % steady.counts[SIZE]
     elitist = steady.kind != DEMO and steady.counts[EVALUATED] >= steady.elitist_from
     if elitist and steady.kind == MYDE and shelf.counts[PARENTS] >= last - 1:
         draw_distinct(random, shelf.counts[PARENTS], rows[1:], 0, last - 1)
@@ -63,7 +62,7 @@ def _propose_trial(steady: Steady, shelf: Shelf, trial: Floats) -> int:
         X, base = shelf.designs, shelf.designs[rows[1]]
     else:
         # In DEMO, a child may be a parent as soon as it is appended.
-        pool, rows[0] = steady.counts[FILLED] if steady.kind == DEMO else steady.size, target
+        pool, rows[0] = steady.counts[FILLED] if steady.kind == DEMO else steady.counts[SIZE], target
         draw_distinct(random, pool, rows, 1, last)
         if elitist:
             base = shelf.designs[_archive_parent(shelf, random)]
@@ -77,9 +76,10 @@ def _propose_trial(steady: Steady, shelf: Shelf, trial: Floats) -> int:
     return as_int(target)
 
 
-@lean_kernel
+@passed_lean_kernel
 def propose(steady: Steady, shelf: Shelf, X: Floats, targets: Ints) -> None:
     """Fill in children of the present state, and the rows that they will compete with."""
+    short_loops()
     population, random, genetic = steady.population, steady.random, steady.genetic
     for row in range(X.shape[0]):
         targets[row] = 0
@@ -90,7 +90,7 @@ def propose(steady: Steady, shelf: Shelf, X: Floats, targets: Ints) -> None:
             make_new(steady.space, genetic.mutation_eta, random, X[row], parent, parent)
         elif steady.kind == EPSILON_MOEA:
             if row % 2 == 0:
-                first, second = below(random, steady.size), below(random, steady.size)
+                first, second = below(random, steady.counts[SIZE]), below(random, steady.counts[SIZE])
                 one = population.X[winner(population, population.V[:0], first, second, random)]
                 other = shelf.designs[_archive_parent(shelf, random)]
                 mate(steady.space, genetic, random, one, other, steady.twins)

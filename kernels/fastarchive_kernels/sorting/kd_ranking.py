@@ -2,7 +2,7 @@
 
 Values are replaced by their places in a stable sort of the distinct rows, so there are no ties and
 a row dominates exactly those whose places are all later. No row dominates one in an earlier leaf,
-so leaves are ranked in order. Each first meets the finished rows that can reach it, highest rank
+so leaves go ranked in order. Each first meets the finished rows that can reach it, highest rank
 first, so that a member's first dominator gives its rank; then it settles its members among
 themselves. Memory is O(m n). Time is O(m n² / 512) at worst, and the tree prunes most of that.
 """
@@ -37,7 +37,10 @@ from .leaf_tables import (
     possibly_dominating,
     precedes,
 )
+from .schedule import NONE_LEFT, NONE_READY, Schedule, has_news, lock, next_leaf, unlock
 
+# A thread with nothing to do asks this often, then lets the system run another.
+_MOST_TRIES = 200_000
 _NODE_MASK = 2**32 - 1
 
 
@@ -52,6 +55,7 @@ class _Finished(NamedTuple):
     ends: Ints  # Where each leaf's rows stop.
     corners: Indices  # Each node's least place in each objective.
     top_ranks: SmallInts  # Each node's highest rank, or -1 while it is empty.
+    results: SmallInts
 
 
 class _Search(NamedTuple):
@@ -74,13 +78,15 @@ def points_of(places: Indices) -> Indices:
 
 
 @kernel
-def into_leaves(points: Indices) -> Indices:
-    """The same rows leaf by leaf, each leaf in order of the first objective. O(n log n)."""
+def order_by_leaf(points: Indices, order: Indices, leaf: int) -> None:
+    """Put some rows' numbers in k-d order, down to leaves of this size. O(n log n)."""
+    kd_order(points, order, leaf, np.empty(order.size), np.empty(points.shape[1]))
+
+
+@kernel
+def into_leaves(points: Indices, order: Indices) -> Indices:
+    """The rows of `order_by_leaf`, with each leaf in order of the first objective."""
     size, objectives = points.shape
-    order = np.empty(size, np.uint32)
-    for row in range(size):
-        order[row] = row
-    kd_order(points, order, SET_SIZE, np.empty(size), np.empty(objectives))
     leaf_of = np.empty(size, np.uint32)
     free = np.empty(size // SET_SIZE + 1, np.uint32)
     for position in range(size):
@@ -188,16 +194,16 @@ def _rank_within(
 
 
 @helper
-def _finish(
+def _file(
     done: _Finished, leaf: int, members: Indices, ranks: SmallInts, limit: int, slots: Ints
-) -> None:
-    """File a leaf's members of rank below `limit`, by counting sort, and update its ancestors."""
+) -> int:
+    """File a leaf's members of rank below `limit`, by counting sort. Returns the highest, or -1."""
     lowest, highest = limit, -1
     for member in range(ranks.size):
         if ranks[member] < limit:
             lowest, highest = min(lowest, ranks[member]), max(highest, ranks[member])
     if highest < 0:
-        return
+        return -1
     for rank in range(lowest, highest + 1):
         slots[rank] = 0
     for member in range(ranks.size):
@@ -216,37 +222,52 @@ def _finish(
             for objective in range(members.shape[1]):
                 done.points[row, objective] = members[member, objective]
                 corners[node, objective] = min(corners[node, objective], members[member, objective])
+    return as_int(highest)
+
+
+@helper
+def _update_ancestors(done: _Finished, leaf: int, highest: int) -> None:
+    node, corners = done.ends.size + leaf if highest >= 0 else 0, done.corners
     while node:
         done.top_ranks[node] = max(done.top_ranks[node], highest)
-        for objective in range(members.shape[1]):
+        for objective in range(corners.shape[1]):
             least = min(corners[node >> 1, objective], corners[node, objective])
             corners[node >> 1, objective] = least
         node >>= 1
 
 
 @kernel
-def rank_leaves(points: Indices, limit: int, stop: Ints) -> SmallInts:
-    """Rank the rows of `into_leaves`, capped at `limit`, in lexicographic order.
-
-    A limit of 1 filters. Gives up between leaves once `stop` is raised.
-    """
+def nothing_finished(points: Indices) -> _Finished:
+    """The state for `rank_leaves`, whose `results` will hold the ranks in lexicographic order."""
     size, objectives = points.shape
-    leaves = (size + SET_SIZE - 1) // SET_SIZE
-    slots = 1 << bit_length(leaves - 1)
+    slots = 1 << bit_length((size - 1) // SET_SIZE)
     done = _Finished(
         np.empty((size, objectives), np.uint32),
         np.empty(size, np.int32),
         np.empty(slots, np.int64),
         np.empty((2 * slots, objectives), np.uint32),
         np.empty(2 * slots, np.int32),
+        np.empty(size, np.int32),
     )
     for node in range(2 * slots):
         done.top_ranks[node] = -1
         for objective in range(objectives):
             done.corners[node, objective] = size
+    return done
+
+
+@kernel
+def rank_leaves(points: Indices, done: _Finished, schedule: Schedule, limit: int, stop: Ints) -> bool:
+    """Rank leaves of `into_leaves`, capped at `limit`, on any number of threads at once.
+
+    A limit of 1 filters. Returns false if others hold up all that is left, and is then to be called
+    again. Gives up once `stop` is raised. A leaf that is being filed cannot reach one that is being
+    ranked, so a search never enters it, and needs no lock.
+    """
+    size, objectives = points.shape
     search = _Search(
-        np.empty(2 * slots, np.int64),
-        np.empty(slots, np.int64),
+        np.empty(2 * done.ends.size, np.int64),
+        np.empty(done.ends.size, np.int64),
         np.empty((1, objectives), np.uint32),
     )
     tables = LeafTables(
@@ -258,20 +279,29 @@ def rank_leaves(points: Indices, limit: int, stop: Ints) -> SmallInts:
     chains = np.empty((SET_SIZE, LANES), np.int64)
     rank_slots = np.empty(min(size, limit), np.int64)
     leaf_ranks = np.empty(SET_SIZE, np.int32)
-    ranks = np.empty(size, np.int32)
-    for leaf in range(leaves):
-        if is_raised(stop):
-            break
+    leaf, highest, tries, seen = as_int(NONE_READY), -1, 0, 0
+    while tries < _MOST_TRIES and not is_raised(stop):
+        if tries and not has_news(schedule, seen):
+            tries += 1
+            continue
+        lock(schedule)
+        _update_ancestors(done, leaf, highest)
+        leaf = next_leaf(schedule, leaf)
+        seen = unlock(schedule)
+        if leaf == NONE_LEFT:
+            return True
+        highest, tries = -1, tries + 1 if leaf == NONE_READY else 0
+        if leaf == NONE_READY:
+            continue
         members = points[leaf * SET_SIZE : (leaf + 1) * SET_SIZE]
-        member_ranks = leaf_ranks[: members.shape[0]]
-        for member in range(member_ranks.size):
-            member_ranks[member] = 0
+        ranks = leaf_ranks[: members.shape[0]]
+        for member in range(ranks.size):
+            ranks[member] = 0
         fill_tables(tables, members)
-        if leaf > 0:
-            _rank_against_finished(tables, done, search, members, member_ranks)
-        _rank_within(tables, members, member_ranks, limit, chains)
-        if leaf < leaves - 1:
-            _finish(done, leaf, members, member_ranks, limit, rank_slots)
-        for member in range(member_ranks.size):
-            ranks[members[member, 0]] = member_ranks[member]
-    return ranks
+        if done.top_ranks[1] >= 0:
+            _rank_against_finished(tables, done, search, members, ranks)
+        _rank_within(tables, members, ranks, limit, chains)
+        highest = _file(done, leaf, members, ranks, limit, rank_slots)
+        for member in range(ranks.size):
+            done.results[members[member, 0]] = ranks[member]
+    return is_raised(stop)

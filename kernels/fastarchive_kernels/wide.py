@@ -1,0 +1,190 @@
+"""Arithmetic on eight floats at once, in vector registers.
+
+Everything here also takes single floats, so one formula serves a point and a block of rows. In
+Python, eight floats are a NumPy array.
+"""
+
+import functools
+import inspect
+import operator
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import lower_builtin, models, register_model, type_callable
+
+from .arrays import Floats
+from .compiling import Function
+from .lanes import LANES, broadcast, lane_mask
+from .words import WORD
+
+# One float or eight, and one truth value or eight.
+Wide: TypeAlias = Any
+Truths: TypeAlias = Any
+
+_VECTOR, _LANE = ir.VectorType(ir.DoubleType(), LANES), ir.IntType(32)
+
+
+class _WideType(types.Type):  # type: ignore[misc]
+    pass
+
+
+_WIDE, _TRUTHS = _WideType("fastarchive.Wide"), _WideType("fastarchive.Truths")
+register_model(_WideType)(
+    lambda manager, kind: models.PrimitiveModel(
+        manager, kind, _VECTOR if kind == _WIDE else ir.VectorType(ir.IntType(1), LANES)
+    )
+)
+
+
+def _alike(context: Any, builder: Any, kinds: Any, values: Any, wide: bool) -> list[Any]:
+    """Numbers as floats, and if `wide` as vectors."""
+    floats = [
+        value if kind == _WIDE else context.cast(builder, value, kind, types.float64)
+        for kind, value in zip(kinds, values, strict=True)
+    ]
+    return [broadcast(builder, v) if wide and v.type != _VECTOR else v for v in floats]
+
+
+def _define_operator(symbol: Any, result: Any, emit: Callable[..., Any]) -> None:
+    def lower(context: Any, builder: Any, call: Any, values: Any) -> Any:
+        return emit(builder, *_alike(context, builder, call.args, values, True))
+
+    type_callable(symbol)(lambda _: lambda a, b: result if _WIDE in (a, b) else None)
+    for pair in ((_WideType, _WideType), (_WideType, types.Number), (types.Number, _WideType)):
+        lower_builtin(symbol, *pair)(lower)
+
+
+for _name, _instruction in (("add", "fadd"), ("sub", "fsub"), ("mul", "fmul"), ("truediv", "fdiv")):
+    _define_operator(getattr(operator, _name), _WIDE, getattr(ir.IRBuilder, _instruction))
+for _name, _sign in (("lt", "<"), ("le", "<="), ("gt", ">"), ("ge", ">=")):
+    _define_operator(
+        getattr(operator, _name),
+        _TRUTHS,
+        functools.partial(lambda sign, builder, a, b: builder.fcmp_ordered(sign, a, b), _sign),
+    )
+
+
+def _either_width(emit: Callable[..., Any], returns: Any = None) -> Callable[[Function], Function]:
+    """As `primitive`, returning eight floats if any argument is eight wide, and otherwise one."""
+
+    def register(function: Function) -> Function:
+        def signature(*given: Any) -> Any:
+            return returns or (_WIDE if _WIDE in given or _TRUTHS in given else types.float64)
+
+        signature.__signature__ = parameters = inspect.signature(function)  # type: ignore[attr-defined]
+        type_callable(function)(lambda _context: signature)
+        lower_builtin(function, *[types.Any] * len(parameters.parameters))(emit)
+        return function
+
+    return register
+
+
+def _emit_floor(context: Any, builder: Any, call: Any, values: Any) -> Any:
+    kind = values[0].type
+    name = f"llvm.floor.{'v8f64' if kind == _VECTOR else 'f64'}"
+    floor = cgutils.get_or_insert_function(builder.module, ir.FunctionType(kind, [kind]), name)
+    return builder.call(floor, values)
+
+
+@_either_width(_emit_floor)
+def rounded_down(value: Wide) -> Wide:
+    """The floor."""
+    return np.floor(value)
+
+
+def _emit_where(context: Any, builder: Any, call: Any, values: Any) -> Any:
+    wide = call.return_type == _WIDE
+    return builder.select(values[0], *_alike(context, builder, call.args[1:], values[1:], wide))
+
+
+@_either_width(_emit_where)
+def where(condition: Truths, value: Wide, otherwise: Wide) -> Wide:
+    """One of two values, lane by lane."""
+    return np.where(condition, value, otherwise)[()]
+
+
+def _emit_true_lanes(context: Any, builder: Any, call: Any, values: Any) -> Any:
+    wide = call.args[0] == _TRUTHS
+    return lane_mask(builder, values[0]) if wide else builder.zext(values[0], WORD)
+
+
+@_either_width(_emit_true_lanes, types.int64)
+def true_lanes(condition: Truths) -> int:
+    """A bit for each lane in which a comparison holds."""
+    return sum(1 << int(lane) for lane in np.flatnonzero(condition))
+
+
+def _address(context: Any, builder: Any, kind: Any, table: Any, indices: list[Any]) -> Any:
+    array = context.make_array(kind)(context, builder, table)
+    check = context.enable_boundscheck
+    return cgutils.get_item_pointer(context, builder, kind, array, indices, boundscheck=check)
+
+
+def _gathered(builder: Any, elements: list[Any]) -> Any:
+    vector = ir.Constant(_VECTOR, ir.Undefined)
+    for lane, element in enumerate(elements):
+        vector = builder.insert_element(vector, element, _LANE(lane))
+    return vector
+
+
+def _emit_looked_up(context: Any, builder: Any, call: Any, values: Any) -> Any:
+    def element(index: Any) -> Any:
+        indices = [builder.zext(index, WORD)]
+        return builder.load(_address(context, builder, call.args[0], values[0], indices))
+
+    if call.return_type != _WIDE:
+        return element(builder.fptosi(values[1], _LANE))
+    indices = builder.fptosi(values[1], ir.VectorType(_LANE, LANES))
+    return _gathered(builder, [element(builder.extract_element(indices, _LANE(k))) for k in range(LANES)])
+
+
+@_either_width(_emit_looked_up)
+def looked_up(table: Floats, position: Wide) -> Wide:
+    """A vector's element at the whole part of a position."""
+    return table[np.int64(position)]
+
+
+def _emit_column(context: Any, builder: Any, call: Any, values: Any) -> Any:
+    table, start, column = values
+    rows = builder.extract_value(context.make_array(call.args[0])(context, builder, table).shape, 0)
+    last, elements = builder.sub(rows, WORD(1)), []
+    for lane in range(LANES):
+        row = builder.add(start, WORD(lane))
+        row = builder.select(builder.icmp_signed("<", row, last), row, last)
+        elements.append(builder.load(_address(context, builder, call.args[0], table, [row, column])))
+    return _gathered(builder, elements)
+
+
+@_either_width(_emit_column, _WIDE)
+def column_of(table: Floats, start: int, column: int) -> Wide:
+    """A column's values in the eight rows from `start`. Past the end, the last row repeats."""
+    return table[np.minimum(start + np.arange(LANES), len(table) - 1), column]
+
+
+def _emit_set_column(context: Any, builder: Any, call: Any, values: Any) -> Any:
+    table, start, column, vector = values
+    for lane in range(LANES):
+        indices = [builder.add(start, WORD(lane)), column]
+        target = _address(context, builder, call.args[0], table, indices)
+        builder.store(builder.extract_element(vector, _LANE(lane)), target)
+    return context.get_dummy_value()
+
+
+@_either_width(_emit_set_column, types.none)
+def set_column(table: Floats, start: int, column: int, values: Wide) -> None:
+    """Write eight rows of a column."""
+    table[start : start + LANES, column] = values
+
+
+def _emit_widened(context: Any, builder: Any, call: Any, values: Any) -> Any:
+    return _alike(context, builder, call.args, values, True)[0]
+
+
+@_either_width(_emit_widened, _WIDE)
+def widened(value: float) -> Wide:
+    """Eight copies."""
+    return np.full(LANES, float(value))
