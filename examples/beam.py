@@ -1,4 +1,4 @@
-"""A problem of your own: `python examples/beam.py`, or `fastarchive run examples/beam.py:problem`."""
+"""A problem of your own. Run this file, or `fastarchive run examples/beam.py:problem`."""
 
 import fastarchive as fa
 
@@ -6,7 +6,7 @@ LENGTH, LOAD, MODULUS, DENSITY, STRENGTH = 2.0, 5e3, 210e9, 7850.0, 160e6
 
 
 def cantilever(x):
-    """A hollow steel beam's mass in kg and deflection in mm. The wall comes in whole millimetres."""
+    """A hollow steel beam's mass in kg and deflection in mm. The wall is in whole mm."""
     width, height, wall = x[0], x[1], x[2] / 1000
     inner_width, inner_height = width - 2 * wall, height - 2 * wall
     inertia = (width * height**3 - inner_width * inner_height**3) / 12

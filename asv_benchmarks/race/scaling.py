@@ -28,7 +28,7 @@ FIRST_CALLS = {
     "`AdaptiveEpsilonArchive.extend`": "fa.AdaptiveEpsilonArchive(100).extend(F)",
     "`BoundedArchive.extend`": "fa.BoundedArchive(100).extend(F)",
     **{
-        f"`minimize`, `{name}`": f"fa.minimize(fa.problems.get('dtlz2'), {name!r}, max_evaluations=5000)"
+        f"`minimize`, `{name}`": f"fa.minimize(get(), {name!r}, max_evaluations=5000)"
         for name in ("auto", "nsga2", "spea2", "eps-moea", "pa-odemo")
     },
 }
@@ -36,6 +36,7 @@ PRELUDE = """
 import numpy as np, fastarchive as fa
 F = np.abs(np.random.default_rng(0).normal(size=(5000, 3)))
 F /= np.linalg.norm(F, axis=1, keepdims=True)
+get = lambda: fa.problems.get("dtlz2")
 """
 BARE_NUMBA = """
 import numba, numpy as np

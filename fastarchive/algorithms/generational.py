@@ -62,29 +62,31 @@ class Generational(Search):
         return self._brood - (self._filled - len(self._merit) + pending) % self._brood
 
     def _take_in(self, batch: Population, tags: Ints) -> None:
-        row = 0
-        while row < len(tags):
-            count = min(len(tags) - row, len(self._merit) + self._brood - self._filled)
-            self._append(rows_of(batch, slice(row, row + count)), tags[row : row + count])
-            row += count
-            if self._filled == len(self._merit) + self._brood:
-                self._select()
+        while (room := len(self._merit) + self._brood - self._filled) < len(tags):
+            self._append(rows_of(batch, slice(room)), tags[:room])
+            self._select()
+            batch, tags = rows_of(batch, slice(room, None)), tags[room:]
+        self._append(batch, tags)
+        if room == len(tags):
+            self._select()
 
     def _append(self, children: Population, tags: Ints) -> None:
-        for held, new in zip(self._pool, children, strict=True):
-            held[self._filled : self._filled + len(tags)] = new
-        self._filled += len(tags)
+        rows, pool = slice(self._filled, self._filled + len(tags)), self._pool
+        pool.X[rows], pool.F[rows], pool.V[rows] = children
+        self._filled = rows.stop
 
     def _select(self) -> None:
-        kept, merit = self._survivors(rows_of(self._pool, slice(self._filled)))
-        self._gather(self._pool, merit, kept)
-        self._filled = int(np.count_nonzero(kept))
+        full = self._filled == len(self._pool.V)
+        kept, merit = self._survivors(
+            self._pool if full else rows_of(self._pool, slice(self._filled))
+        )
+        self._filled = self._gather(self._pool, merit, kept)
         self._merit = merit[: self._filled]
         if len(self._pool.V) < self._filled + self._brood:
             self._pool = with_room(self._pool, self._filled + self._brood)
 
     @functools.cached_property
-    def _gather(self) -> Callable[[Population, Floats, Bools], None]:
+    def _gather(self) -> Callable[[Population, Floats, Bools], int]:
         return without_dispatch(gather, self._pool, self._pool.V, np.empty(0, np.bool_))
 
     def _front(self, final: bool) -> Population:

@@ -6,7 +6,7 @@ from types import FrameType
 
 
 class Interrupts:
-    """A context in which Ctrl-C sets `requested`, and raises only while `welcome` or if repeated."""
+    """In this context Ctrl-C sets `requested`, and raises only while `welcome` or if repeated."""
 
     def __init__(self) -> None:
         self.requested = self.welcome = self._installed = False

@@ -24,7 +24,7 @@ def space_of(problem: Problem) -> Space:
     (lower, upper), is_integer = problem.bounds.T, problem._is_integer
     lower = np.where(is_integer, np.ceil(lower) - _REACH, lower)
     upper = np.where(is_integer, np.floor(upper) + _REACH, upper)
-    return Space(lower, upper, is_integer, bool(is_integer.any()))
+    return Space(lower, upper, is_integer, bool(is_integer.any()), np.ones((8, 5)))
 
 
 def warm_start(problem: Problem, initial: Any) -> Floats:

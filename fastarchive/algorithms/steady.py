@@ -3,6 +3,7 @@
 import functools
 import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numba import types
@@ -10,9 +11,11 @@ from numba import types
 from fastarchive_kernels.arrays import Floats, Ints
 from fastarchive_kernels.compiling import function_type, without_dispatch
 from fastarchive_kernels.evolution import absorbing, cutting, proposing
+from fastarchive_kernels.evolution.absorbing import Steps
 from fastarchive_kernels.evolution.differential import Differential
 from fastarchive_kernels.evolution.population import Population, crowding_by_front
 from fastarchive_kernels.evolution.proposing import FILLED, Steady
+from fastarchive_kernels.pinning import Pins
 from fastarchive_kernels.problems.evaluating import OBJECTIVE, Objective
 
 from ..archives.adaptive import AdaptiveEpsilonArchive
@@ -85,6 +88,7 @@ class SteadySearch(Search):
         self._settings, self._budget = settings, budget
         self._kind = next(kind for base, kind in _KINDS.items() if isinstance(settings, base))
         self._archive_seed = int(random[0]) % 2**63
+        self._steps: tuple[Pins, Any, object] | None = None
 
     @property
     def generation(self) -> int:
@@ -137,16 +141,19 @@ class SteadySearch(Search):
         example = steady, self._elite.shelf, steady.population, steady.rows, 0
         return without_dispatch(absorbing.absorb, *example)
 
-    @functools.cached_property
-    def _run_batches(self) -> Callable[..., tuple[int, int, int, int]]:
-        steady, shelf, vector = self._steady, self._elite.shelf, self._signs
-        state, batch = (steady, shelf), (steady.population, steady.rows, 0)
-        steps = (
+    def _pinned_steps(self, objective: tuple[Objective, Floats]) -> tuple[Pins, Any, object]:
+        steady, vector = self._steady, self._signs
+        state, batch = (steady, self._elite.shelf), (steady.population, steady.rows, 0)
+        kinds = (
             function_type(types.none, *state, steady.twins, steady.rows),
             function_type(types.UniTuple(types.int64, 2), *state, *batch),
             function_type(types.boolean, steady.population, steady.counts, steady.random),
         )
-        return without_dispatch(absorbing.run_batches, *state, OBJECTIVE, vector, vector, *steps, *batch)
+        pins = Pins(absorbing.run_batches, Steps(OBJECTIVE, vector, vector, *kinds), *state, *batch)
+        end_sweep = _SWEEP_ENDS.get(self._kind, cutting.never_cut)
+        return pins, *pins.pin(
+            Steps(*objective, vector, proposing.propose, absorbing.absorb, end_sweep)
+        )
 
     def _cut(self, ranks: Ints) -> None:
         population = self._steady.population
@@ -177,11 +184,11 @@ class SteadySearch(Search):
         F = np.empty((size, len(self._signs)))
         batch = Population(np.empty((size, self._variables)), F, np.empty(size))
         targets, failures = np.empty(size, np.int64), 0
-        end_sweep = _SWEEP_ENDS.get(self._kind, cutting.never_cut)
-        steps = *objective, self._signs, proposing.propose, absorbing.absorb, end_sweep
+        self._steps = self._steps or self._pinned_steps(objective)
+        pins, address, _ = self._steps
         while batches:
-            done, failed, row, outcome = self._run_batches(
-                self._steady, self._elite.shelf, *steps, batch, targets, batches
+            done, failed, row, outcome = pins.call(
+                None, address, self._steady, self._elite.shelf, batch, targets, batches
             )
             self._take_in(batch, targets, row, outcome)
             batches, failures = batches - done, failures + failed

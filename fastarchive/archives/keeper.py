@@ -13,6 +13,7 @@ from fastarchive_kernels.archives.offering import (
     REFIT,
     REORGANIZE,
     Evictions,
+    Offer,
     Store,
     Watch,
     index_of,
@@ -67,9 +68,9 @@ def eviction_log(before: int, room: int, objectives: int) -> Evictions:
 NO_LOG = eviction_log(0, 0, 0)
 
 
-def _example() -> tuple[Store, Floats, Ints, Evictions]:
+def _example() -> Offer:
     store = Store(pareto_rule(), empty_index(0, 1, 1), no_extremes(1, tracked=False), NO_WATCH)
-    return store, np.empty((0, 1)), np.empty(0, np.int64), NO_LOG
+    return Offer(store, np.empty((0, 1)), np.empty(0, np.int64), NO_LOG)
 
 
 @functools.cache
@@ -121,7 +122,7 @@ class Keeper:
 
     def pin(self, point: Floats) -> None:
         """Set `offer_point(None, address, id, limit)` to offer the one row of `point`."""
-        pins, arguments = _pins(), (self.store, point, np.empty(1, np.int64), NO_LOG)
+        pins, arguments = _pins(), Offer(self.store, point, np.empty(1, np.int64), NO_LOG)
         self.offer_point, (self.address, self._pinned) = pins.call, pins.pin(arguments)
 
     @functools.cached_property

@@ -127,7 +127,7 @@ class BuiltinProblem(Problem):
         return f"<Problem {self._name}: {', '.join(sizes)}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        sizes = {"n_objectives": self.n_objectives, "n_variables": self.n_variables}
+        sizes: dict[str, Any] = {"n_objectives": self.n_objectives, "n_variables": self.n_variables}
         return functools.partial(get, penalty=self._penalty or None, **sizes), (self._name,)
 
     def _evaluate(self, X: Floats) -> tuple[Floats, Floats]:

@@ -90,18 +90,23 @@ def short_loops() -> None:
 def without_dispatch(entry: Function, *example: Any) -> Function:
     """A kernel's machine code for arguments typed exactly as the example's. Nothing checks them.
 
-    Numba takes microseconds to work out the type of a named tuple, on every call. A Numba type may
-    stand in the example for a value.
+    Numba takes microseconds to work out the type of a named tuple, on every call.
     """
     if numba.config.DISABLE_JIT:
         return entry
-    kinds = [item if isinstance(item, numba.types.Type) else numba.typeof(item) for item in example]
-    return cast(Function, cast(Any, entry).compile(tuple(kinds)))
+    return cast(Function, cast(Any, entry).compile(types_of(example)))
+
+
+def types_of(example: tuple[Any, ...]) -> tuple[Any, ...]:
+    """The Numba type of each value. A type may stand in for one."""
+    return tuple(
+        item if isinstance(item, numba.types.Type) else numba.typeof(item) for item in example
+    )
 
 
 def function_type(returns: Any, *example: Any) -> Any:
     """The type of a passed kernel whose arguments are typed as the example's."""
-    return numba.types.FunctionType(returns(*map(numba.typeof, example)))
+    return numba.types.FunctionType(returns(*types_of(example)))
 
 
 def _entry_point(function: Function, **options: bool) -> Function:

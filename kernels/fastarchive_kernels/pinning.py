@@ -1,4 +1,7 @@
-"""Hands a kernel a tuple of many arrays as one address, since unpacking each takes 70 ns a call."""
+"""Hands a kernel a tuple of many arrays as one address, since unpacking it on every call is slow.
+
+An array takes 70 ns, and a passed kernel up to a millisecond.
+"""
 
 from collections.abc import Callable
 from typing import Any
@@ -9,7 +12,7 @@ from numba import types
 from numba.extending import intrinsic
 
 from .arrays import Ints
-from .compiling import lean_kernel, without_dispatch
+from .compiling import lean_kernel, types_of, without_dispatch
 
 _WORDS = 512
 
@@ -36,7 +39,9 @@ def _read(typing: Any, kind: Any, address: Any) -> Any:
 
 # Only a lean kernel may call `unpinned(kind, address)`, and pass the arrays only to lean code: they
 # have no counts of references.
-unpinned: Callable[[Any, Any], Any] = (lambda kind, value: value) if numba.config.DISABLE_JIT else _read
+unpinned: Callable[[Any, Any], Any] = (
+    (lambda kind, value: value) if numba.config.DISABLE_JIT else _read
+)
 
 
 @lean_kernel
@@ -45,11 +50,12 @@ def _pin(memory: Ints, value: Any) -> int:
 
 
 class Pins:
-    """Lays out tuples of one type for a kernel that takes `(kind, address, ...)`."""
+    """Lays out named tuples of one type for a kernel that takes `(kind, address, ...)`."""
 
-    def __init__(self, entry: Callable[..., int], example: Any, *others: Any) -> None:
-        self.call = without_dispatch(entry, types.TypeRef(numba.typeof(example)), 0, *others)
-        self._pin = without_dispatch(_pin, np.empty(0, np.int64), example)
+    def __init__(self, entry: Callable[..., Any], example: tuple[Any, ...], *others: Any) -> None:
+        kind = types.NamedTuple(types_of(example), type(example))
+        self.call = without_dispatch(entry, types.TypeRef(kind), 0, *others)
+        self._pin = without_dispatch(_pin, np.empty(0, np.int64), kind)
 
     def pin(self, value: Any) -> tuple[Any, object]:
         """A tuple's address, which is good for as long as the second result is kept."""

@@ -19,13 +19,14 @@ from numba.extending import lower_builtin, models, register_model, type_callable
 from .arrays import Floats
 from .compiling import Function
 from .lanes import LANES, broadcast, lane_mask
-from .words import WORD
+from .words import WORD, float_bits
 
 # One float or eight, and one truth value or eight.
 Wide: TypeAlias = Any
 Truths: TypeAlias = Any
 
 _VECTOR, _LANE = ir.VectorType(ir.DoubleType(), LANES), ir.IntType(32)
+_ROOT_HALF, _TWO_TO_52 = float_bits(0.5**0.5), float_bits(2.0**52)
 
 
 class _WideType(types.Type):  # type: ignore[misc]
@@ -107,6 +108,53 @@ def where(condition: Truths, value: Wide, otherwise: Wide) -> Wide:
     return np.where(condition, value, otherwise)[()]
 
 
+def _in_words(builder: Any, value: Any) -> tuple[Any, Callable[[int], Any]]:
+    """A value's bit patterns, and a maker of constants like them."""
+    kind = ir.VectorType(WORD, LANES) if value.type == _VECTOR else WORD
+    return builder.bitcast(value, kind), lambda word: kind(word if kind == WORD else [word] * LANES)
+
+
+def _emit_mantissa(context: Any, builder: Any, call: Any, values: Any) -> Any:
+    bits, constant = _in_words(builder, values[0])
+    fraction = builder.and_(builder.sub(bits, constant(_ROOT_HALF)), constant(2**52 - 1))
+    return builder.bitcast(builder.add(fraction, constant(_ROOT_HALF)), values[0].type)
+
+
+@_either_width(_emit_mantissa)
+def mantissa_of(value: Wide) -> Wide:
+    """A number above 0, doubled or halved until it is between √½ and √2."""
+    fraction = np.asarray(value, np.float64).view(np.int64) - _ROOT_HALF & 2**52 - 1
+    return (fraction + _ROOT_HALF).view(np.float64)
+
+
+def _emit_octave(context: Any, builder: Any, call: Any, values: Any) -> Any:
+    bits, constant = _in_words(builder, values[0])
+    biased = builder.lshr(builder.add(bits, constant((1023 << 52) - _ROOT_HALF)), constant(52))
+    # Vectors of words have no quick conversion to floats, but 2**52 + k has k as its low bits.
+    whole, offset = builder.or_(biased, constant(_TWO_TO_52)), constant(_TWO_TO_52 + 1023)
+    return builder.fsub(*(builder.bitcast(part, values[0].type) for part in (whole, offset)))
+
+
+@_either_width(_emit_octave)
+def octave_of(value: Wide) -> Wide:
+    """The times that `mantissa_of` halves a number."""
+    return (np.asarray(value, np.float64).view(np.int64) - _ROOT_HALF >> 52).astype(np.float64)
+
+
+def _emit_times_power(context: Any, builder: Any, call: Any, values: Any) -> Any:
+    value, power = values
+    constant = _in_words(builder, power)[1]
+    biased = builder.fadd(power, builder.bitcast(constant(_TWO_TO_52 + 1023), power.type))
+    factor = builder.shl(_in_words(builder, biased)[0], constant(52))
+    return builder.fmul(value, builder.bitcast(factor, power.type))
+
+
+@_either_width(_emit_times_power)
+def times_power_of_two(value: Wide, power: Wide) -> Wide:
+    """For a whole power within ±1022."""
+    return value * np.exp2(power)
+
+
 def _emit_true_lanes(context: Any, builder: Any, call: Any, values: Any) -> Any:
     wide = call.args[0] == _TRUTHS
     return lane_mask(builder, values[0]) if wide else builder.zext(values[0], WORD)
@@ -139,7 +187,9 @@ def _emit_looked_up(context: Any, builder: Any, call: Any, values: Any) -> Any:
     if call.return_type != _WIDE:
         return element(builder.fptosi(values[1], _LANE))
     indices = builder.fptosi(values[1], ir.VectorType(_LANE, LANES))
-    return _gathered(builder, [element(builder.extract_element(indices, _LANE(k))) for k in range(LANES)])
+    return _gathered(
+        builder, [element(builder.extract_element(indices, _LANE(k))) for k in range(LANES)]
+    )
 
 
 @_either_width(_emit_looked_up)
@@ -155,7 +205,9 @@ def _emit_column(context: Any, builder: Any, call: Any, values: Any) -> Any:
     for lane in range(LANES):
         row = builder.add(start, WORD(lane))
         row = builder.select(builder.icmp_signed("<", row, last), row, last)
-        elements.append(builder.load(_address(context, builder, call.args[0], table, [row, column])))
+        elements.append(
+            builder.load(_address(context, builder, call.args[0], table, [row, column]))
+        )
     return _gathered(builder, elements)
 
 

@@ -16,7 +16,8 @@ def talk(x):
 def broken(x):
     return {}["pressure"]
 
-problem = fa.Problem(lambda x: talk(x), [(0, 1), (0, 5)], n_constraints=1, maximize=[False, True], integers=[1])
+options = dict(n_constraints=1, maximize=[False, True], integers=[1])
+problem = fa.Problem(lambda x: talk(x), [(0, 1), (0, 5)], **options)
 failing = fa.Problem(broken, [(0, 1)])
 def make():
     return problem

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from fastarchive_kernels.evolution import population, strength, substitutes
+from fastarchive_kernels.evolution import population, powers, strength, substitutes
 from fastarchive_kernels.evolution.differential import Differential, make_trial
 from fastarchive_kernels.evolution.genetic import cross, mutate
 from fastarchive_kernels.evolution.space import CLIP, MIDPOINT, REDRAW, Space
@@ -16,13 +16,13 @@ each_kind = pytest.mark.parametrize("kind", [samples.cloud, samples.tied, sample
 
 
 def unit_box(size):
-    return Space(np.zeros(size), np.ones(size), np.zeros(size, bool), False)
+    return Space(np.zeros(size), np.ones(size), np.zeros(size, bool), False, np.ones((8, 5)))
 
 
 @pytest.mark.parametrize("eta", [2.0, 7.5])
 def test_sbx_has_debs_distribution_cut_at_the_bounds(eta):
-    first, second = np.full(6000, 0.05), np.full(6000, 0.45)
-    cross(unit_box(6000), eta, np.array([1]), first, second)
+    first, second = pair = np.repeat([[0.05], [0.45]], 6000, axis=1)
+    cross(unit_box(6000), eta, np.array([1]), pair)
     crossed = first != 0.05
     assert crossed.mean() == pytest.approx(0.5, abs=0.03)
     assert (first < second)[crossed].mean() == pytest.approx(0.5, abs=0.03)
@@ -112,3 +112,9 @@ def test_isolation(rng, kind):
     distances = ((points - points[:, None]) ** 2).sum(axis=2)
     expected = np.where(kept | (places < places[:, None]), distances, 1e300).min(axis=1)
     np.testing.assert_allclose(substitutes.isolation(points, ranks, kept), expected * ~kept)
+
+
+def test_quick_powers_have_eight_digits(rng):
+    for value in [1.0, 2.0, *np.exp(rng.uniform(-700, 700, 500)), *rng.uniform(0.5, 2, 500)]:
+        assert powers.logarithm(value) == pytest.approx(np.log(value), rel=1e-8)
+        assert powers.exponential(np.log(value)) == pytest.approx(value, rel=1e-8, abs=0)

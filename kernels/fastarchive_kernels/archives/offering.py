@@ -54,6 +54,15 @@ class Evictions(NamedTuple):
     size: Ints
 
 
+class Offer(NamedTuple):
+    """The arrays that `offer_rows` takes."""
+
+    store: Store
+    F: Floats
+    ids: Ints
+    log: Evictions
+
+
 @kernel
 def index_of(rule: Rule, F: Floats, ids: Ints) -> Index:
     """An index of rows that are all members already. It is usable once `reorganized`."""
@@ -193,8 +202,8 @@ def offer_rows(store: Store, F: Floats, ids: Ints, log: Evictions, limit: float)
 
 @lean_kernel
 def offer_pinned(kind: Any, address: int, member: int, limit: float) -> int:
-    """`offer_rows` for one point, with its arguments pinned. Returns the outcome, or DECLINED."""
-    store, point, ids, log = unpinned(kind, address)
-    ids[0] = member
-    offered, outcome = offer_rows(store, point, ids, log, limit)
+    """`offer_rows` for one point, with its `Offer` pinned. Returns the outcome, or DECLINED."""
+    offer = unpinned(kind, address)
+    offer.ids[0] = member
+    offered, outcome = offer_rows(offer.store, offer.F, offer.ids, offer.log, limit)
     return outcome if offered else DECLINED

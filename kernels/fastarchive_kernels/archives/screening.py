@@ -62,7 +62,9 @@ def _recalled(grid: Grid, spans: Floats, memo: Floats, j: int, value: Wide) -> t
 
 
 @helper
-def _screen(grid: Grid, F: Floats, spans: Floats, memo: Floats, least: Floats, found: Floats) -> int:
+def _screen(
+    grid: Grid, F: Floats, spans: Floats, memo: Floats, least: Floats, found: Floats
+) -> int:
     """List the row, cell and distance of each row that is no farther than all before it.
 
     Rows beyond the table share its last cell, where all pass. Returns the length of the list.

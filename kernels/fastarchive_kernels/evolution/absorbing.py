@@ -1,13 +1,14 @@
 """How a steady-state algorithm takes in children, and the loop that runs one in compiled code."""
 
-from collections.abc import Callable
+from typing import Any, NamedTuple
 
 from ..archives import crowded_grid
 from ..archives.crowded_grid import CrowdedGrid, cell_of, lay_grid
 from ..archives.offering import CHANGED
 from ..arrays import Floats, Ints
 from ..compiling import helper, inlined, lean_kernel, passed_lean_kernel, short_loops
-from ..problems.evaluating import Objective, evaluate_rows, standardize
+from ..pinning import unpinned
+from ..problems.evaluating import evaluate_rows, standardize
 from ..random import below
 from ..words import as_int
 from .population import Population, dominance, put
@@ -18,6 +19,17 @@ from .shelf import LESS_VIOLATED, NEEDS_CALLER, Shelf, shelve
 SWEEP_ENDED = 64
 # The target of a row that goes to the archive alone.
 NO_TARGET = -1
+
+
+class Steps(NamedTuple):
+    """A problem, and passed kernels: called by name, each would be compiled again in the loop."""
+
+    function: Any
+    settings: Floats
+    signs: Floats
+    propose: Any
+    absorb: Any
+    end_sweep: Any
 
 
 @inlined
@@ -87,32 +99,30 @@ def absorb(
 
 @lean_kernel
 def run_batches(
+    kind: Any,
+    address: int,
     steady: Steady,
     shelf: Shelf,
-    function: Objective,
-    settings: Floats,
-    signs: Floats,
-    propose: Callable[[Steady, Shelf, Floats, Ints], None],
-    absorb: Callable[[Steady, Shelf, Population, Ints, int], tuple[int, int]],
-    end_sweep: Callable[[Population, Ints, Ints], bool],
     batch: Population,
     targets: Ints,
     batches: int,
 ) -> tuple[int, int, int, int]:
-    """Propose, evaluate and absorb until `batches` are done or the caller is needed.
+    """Propose, evaluate and absorb by pinned `Steps`, until `batches` are done or one needs the caller.
 
-    Returns the batches evaluated, the failures among them, and what `absorb` last returned. The
-    steps come by address, or each would be compiled again here.
+    Returns the batches evaluated, the failures among them, and what `absorb` last returned.
     """
     short_loops()
+    steps = unpinned(kind, address)
     done = failures = row = outcome = 0
     while done < batches and not outcome:
-        propose(steady, shelf, batch.X, targets)
-        evaluate_rows(function, settings, batch.X, batch.F, batch.V)
-        failures += standardize(batch.F, batch.V, signs)
+        steps.propose(steady, shelf, batch.X, targets)
+        evaluate_rows(steps.function, steps.settings, batch.X, batch.F, batch.V)
+        failures += standardize(batch.F, batch.V, steps.signs)
         done, row = done + 1, as_int(0)
         while row < targets.size and not outcome:
-            row, outcome = absorb(steady, shelf, batch, targets, row)
-            if outcome & SWEEP_ENDED and end_sweep(steady.population, steady.counts, steady.random):
+            row, outcome = steps.absorb(steady, shelf, batch, targets, row)
+            if outcome & SWEEP_ENDED and steps.end_sweep(
+                steady.population, steady.counts, steady.random
+            ):
                 outcome &= NEEDS_CALLER
     return done, failures, row, outcome

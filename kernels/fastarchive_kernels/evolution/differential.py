@@ -43,7 +43,7 @@ def make_trial(
     pairs: Ints,
     trial: Floats,
 ) -> None:
-    """Give some variables of `trial`, at least one, the base plus the scaled differences of pairs."""
+    """Set one or more variables of `trial` to the base plus the scaled differences of pairs."""
     size = trial.size
     first, copying = below(random, size), True
     for offset in range(size):

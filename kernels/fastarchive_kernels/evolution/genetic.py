@@ -4,9 +4,12 @@ import math
 from typing import NamedTuple
 
 from ..arrays import Floats, Ints
-from ..compiling import helper, inlined
+from ..compiling import helper, inlined, short_loops
+from ..lanes import LANES
 from ..random import below, next_word, uniform
-from ..words import as_int, lowest_bit, unsigned
+from ..wide import Wide, column_of, set_column, where
+from ..words import as_int, unsigned
+from .powers import exponential, logarithm
 from .space import Space, clipped, round_integers
 
 _TRIES_FOR_A_CHANGE = 8
@@ -22,39 +25,52 @@ class Genetic(NamedTuple):
 
 
 @inlined
-def _power(base: float, exponent: float) -> float:
-    """By repeated squaring where the exponent is whole, as η usually is."""
-    whole = as_int(exponent)
-    return float(base**whole if whole == exponent else base**exponent)
+def _power(base: Wide, exponent: Wide) -> Wide:
+    return exponential(logarithm(base) * exponent)
 
 
 @inlined
-def _spread(u: float, gap: float, room: float, eta: float) -> float:
+def _spread(u: Wide, gap: Wide, room: Wide, eta: float) -> Wide:
     """A child's distance from its parents' middle, in half gaps, given the room beyond a parent."""
     scaled = u * (2 - _power(gap / (gap + 2 * room), eta + 1))
-    return float((scaled if scaled <= 1 else 1 / (2 - scaled)) ** (1 / (eta + 1)))
+    root = 1 / (eta + 1)
+    return _power(where(scaled <= 1, scaled, 2 - scaled), where(scaled <= 1, root, -root))
 
 
 @helper
-def cross(space: Space, eta: float, random: Ints, first: Floats, second: Floats) -> None:
-    """Cross each variable of two designs with probability ½, in place."""
-    for start in range(0, first.size, 32):
-        coins = next_word(random)
-        crossed = coins & (1 << min(first.size - start, 32)) - 1
-        while crossed:
-            bit = lowest_bit(crossed)
-            crossed &= crossed - 1
-            k = unsigned(start + bit)
-            low, high = min(first[k], second[k]), max(first[k], second[k])
-            if low == high:
-                continue
-            u, gap, middle = uniform(random), high - low, (low + high) / 2
-            low = clipped(space, k, middle - _spread(u, gap, low - space.lower[k], eta) * gap / 2)
-            high = clipped(space, k, middle + _spread(u, gap, space.upper[k] - high, eta) * gap / 2)
-            first[k], second[k] = (low, high) if coins >> 32 + bit & 1 else (high, low)
+def cross(space: Space, eta: float, random: Ints, pair: Floats) -> None:
+    """Cross each variable of two designs with probability ½, in place.
+
+    The chosen variables gather in fours, so that both children's values make one vector.
+    """
+    short_loops()
+    work, size = space.work, pair.shape[1]
+    count = coins = 0
+    for k in range(size):
+        coins = coins >> 1 if k & 63 else next_word(random)
+        work[count, 0] = k
+        count += coins & as_int(pair[0, k] != pair[1, k])
+        if count < LANES // 2 and (k < size - 1 or count == 0):
+            continue
+        for lane in range(count):
+            chosen = unsigned(as_int(work[lane, 0]))
+            one, other = pair[0, chosen], pair[1, chosen]
+            low, high = where(one < other, one, other), where(one > other, one, other)
+            work[lane, 1] = work[lane + 4, 1] = uniform(random)
+            work[lane, 2] = work[lane + 4, 2] = high - low
+            work[lane, 3], work[lane + 4, 3] = low - space.lower[chosen], space.upper[chosen] - high
+        u, gap, room = column_of(work, 0, 1), column_of(work, 0, 2), column_of(work, 0, 3)
+        set_column(work, 0, 4, _spread(u, gap, room, eta) * gap * 0.5)
+        sides = next_word(random)
+        for lane in range(count):
+            chosen, side = unsigned(as_int(work[lane, 0])), sides >> lane & 1
+            middle = (pair[0, chosen] + pair[1, chosen]) / 2
+            pair[unsigned(side), chosen] = clipped(space, chosen, middle - work[lane, 4])
+            pair[unsigned(1 - side), chosen] = clipped(space, chosen, middle + work[lane + 4, 4])
+        count = 0
 
 
-@helper
+@inlined
 def mutate_variable(space: Space, eta: float, random: Ints, x: Floats, k: int) -> None:
     """Move one variable. An integer moves by at least one, where its bounds allow."""
     span, u = space.upper[k] - space.lower[k], 2 * uniform(random)
@@ -62,15 +78,15 @@ def mutate_variable(space: Space, eta: float, random: Ints, x: Floats, k: int) -
         return
     direction, u = (-1.0, u) if u < 1 else (1.0, u - 1)
     behind = space.upper[k] - x[k] if direction < 0 else x[k] - space.lower[k]
-    step = span * (1 - (u + (1 - u) * _power(behind / span, eta + 1)) ** (1 / (eta + 1)))
+    step = span * (1 - _power(u + (1 - u) * _power(behind / span, eta + 1), 1 / (eta + 1)))
     x[k] = clipped(space, k, x[k] + direction * (max(step, 1.0) if space.is_integer[k] else step))
 
 
 @inlined
 def next_chosen(random: Ints, rate: float, after: int, size: int) -> int:
     """The next of `size` variables, each chosen at a rate, by one geometric draw; or `size`."""
-    skipped = math.log(1 - uniform(random)) / math.log1p(-rate) if rate > 0 else math.inf
-    return min(after + 1 + as_int(min(skipped, size)), size)
+    skipped = logarithm(1 - uniform(random)) / logarithm(1 - rate) if 1 - rate < 1 else math.inf
+    return min(after + 1 + as_int(min(skipped, size) if rate < 1 else 0), size)
 
 
 @helper
@@ -116,7 +132,7 @@ def mate(
     copy_row(one, children[0])
     copy_row(other, children[1])
     if uniform(random) < genetic.crossover_rate:
-        cross(space, genetic.crossover_eta, random, children[0], children[1])
+        cross(space, genetic.crossover_eta, random, children)
     for child in range(2):
         mutate(space, genetic.mutation_rate, genetic.mutation_eta, random, children[child])
         if genetic.mutation_rate > 0:

@@ -84,7 +84,7 @@ def _vary(
         mutate_variable(space, 30 * uniform(random) ** 2, random, child, below(random, size))
     elif operator == CROSSOVER:
         copy_row(parents.X[_mate(parents.F, parent, tries, random)], scratch)
-        cross(space, _ETA, random, child, scratch)
+        cross(space, _ETA, random, rows)
         mutate(space, 1 / size, _ETA, random, child)
     else:
         _differential_step(operator, parents, parent, tries, random, scratch)

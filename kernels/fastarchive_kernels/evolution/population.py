@@ -6,7 +6,7 @@ import numpy as np
 
 from ..archives.grids import normalized
 from ..arrays import Bools, Floats, Ints
-from ..compiling import helper, inlined, kernel, lean_kernel
+from ..compiling import inlined, kernel, lean_kernel
 from ..crowding import crowding_distance
 from ..ordering import sort_space, sort_span
 from ..random import below, next_word
@@ -45,17 +45,18 @@ def put(source: Population, row: int, target: Population, place: int) -> None:
 
 
 @lean_kernel
-def gather(population: Population, merit: Floats, kept: Bools) -> None:
-    """Move the kept rows to the top, with their merits, by filling the gaps from the bottom."""
-    source = kept.size - 1
-    for gap in range(kept.size):
-        while source > gap and not kept[source]:
-            source -= 1
-        if source <= gap:
-            return
+def gather(population: Population, merit: Floats, kept: Bools) -> int:
+    """Move the kept rows and their merits to the top, filling gaps from the bottom. Counts them."""
+    count, source = 0, kept.size - 1
+    for row in range(kept.size):
+        count += as_int(kept[row])
+    for gap in range(count):
         if not kept[gap]:
+            while not kept[source]:
+                source -= 1
             put(population, source, population, gap)
             merit[gap], source = merit[source], source - 1
+    return count
 
 
 @kernel
@@ -134,10 +135,10 @@ def winner(population: Population, merit: Floats, first: int, second: int, rando
     return first if outcome > 0 or (outcome == 0 and next_word(random) < 0) else second
 
 
-@helper
+@inlined
 def _dealt(deck: Ints, turn: int, random: Ints) -> int:
     """The next card of a deck that is shuffled as it is dealt, so that all get equal turns."""
-    place = turn % deck.size
+    place = turn if turn < deck.size else as_int(np.uint32(turn) % np.uint32(deck.size))
     other = place + below(random, deck.size - place)
     deck[place], deck[other] = deck[other], deck[place]
     return as_int(deck[place])

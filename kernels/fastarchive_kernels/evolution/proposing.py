@@ -62,7 +62,10 @@ def _propose_trial(steady: Steady, shelf: Shelf, trial: Floats) -> int:
         X, base = shelf.designs, shelf.designs[rows[1]]
     else:
         # In DEMO, a child may be a parent as soon as it is appended.
-        pool, rows[0] = steady.counts[FILLED] if steady.kind == DEMO else steady.counts[SIZE], target
+        pool, rows[0] = (
+            steady.counts[FILLED] if steady.kind == DEMO else steady.counts[SIZE],
+            target,
+        )
         draw_distinct(random, pool, rows, 1, last)
         if elitist:
             base = shelf.designs[_archive_parent(shelf, random)]
@@ -90,7 +93,10 @@ def propose(steady: Steady, shelf: Shelf, X: Floats, targets: Ints) -> None:
             make_new(steady.space, genetic.mutation_eta, random, X[row], parent, parent)
         elif steady.kind == EPSILON_MOEA:
             if row % 2 == 0:
-                first, second = below(random, steady.counts[SIZE]), below(random, steady.counts[SIZE])
+                first, second = (
+                    below(random, steady.counts[SIZE]),
+                    below(random, steady.counts[SIZE]),
+                )
                 one = population.X[winner(population, population.V[:0], first, second, random)]
                 other = shelf.designs[_archive_parent(shelf, random)]
                 mate(steady.space, genetic, random, one, other, steady.twins)

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..archives import grids
 from ..arrays import Bools, Floats, Ints
 from ..compiling import inlined, lean_kernel
 from ..random import uniform
@@ -18,12 +19,13 @@ class Space(NamedTuple):
     upper: Floats
     is_integer: Bools
     has_integers: bool
+    work: Floats  # (8, 5): scratch for crossover.
 
 
 @inlined
 def clipped(space: Space, k: int, value: float) -> float:
     """A value of variable k, within its bounds."""
-    return float(min(max(value, space.lower[k]), space.upper[k]))
+    return float(grids.clipped(value, space.lower[k], space.upper[k]))
 
 
 @inlined

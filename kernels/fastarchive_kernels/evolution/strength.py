@@ -1,49 +1,66 @@
-"""SPEA2's fitness. Every loop runs along a column of all the rows, so that it vectorises."""
+"""SPEA2's fitness."""
 
 import numpy as np
 
-from ..arrays import Bools, Floats
-from ..compiling import inlined, kernel
-from ..words import as_int
+from ..arrays import Bools, Floats, Ints
+from ..compiling import helper, kernel, short_loops
+from ..ordering import SortSpace, sort_space, sort_span
+from ..words import as_int, count_bits, lowest_bit, unsigned, without_lowest_bit, word_bit
 
 
-@kernel
-def _columns_of(F: Floats) -> Floats:
-    columns = np.empty((F.shape[1], F.shape[0]))
-    for row in range(F.shape[0]):
-        for j in range(F.shape[1]):
-            columns[j, row] = F[row, j]
-    return columns
-
-
-@inlined
-def _mark_dominated(columns: Floats, V: Floats, row: int, marks: Floats) -> None:
-    """Leave a positive mark on just the rows that a row dominates."""
-    violation = V[row]
-    for other in range(V.size):
-        marks[other] = 0.0
-    for j in range(columns.shape[0]):
-        column, value = columns[j], columns[j, row]
-        for other in range(V.size):
-            mark = -np.inf if column[other] < value else marks[other]
-            marks[other] = mark + (1.0 if column[other] > value else 0.0)
-    for other in range(V.size):
-        marks[other] = marks[other] if V[other] == violation else V[other] - violation
+@helper
+def _compare_sorted(space: SortSpace, no_better: Ints, worse: Ints, above: Ints) -> None:
+    """Narrow each row's set of those no better than it in a key, and widen that of those worse."""
+    short_loops()
+    for word in range(above.size):
+        above[word] = 0
+    stop = space.keys.size
+    while stop:
+        start = stop - 1
+        while start and space.keys[unsigned(start - 1)] == space.keys[unsigned(start)]:
+            start -= 1
+        for row in space.order[start:stop]:
+            for word in range(above.size):
+                worse[row, word] |= above[word]
+        for row in space.order[start:stop]:
+            above[unsigned(as_int(row) >> 6)] |= word_bit(row)
+        for row in space.order[start:stop]:
+            for word in range(above.size):
+                no_better[row, word] &= above[word]
+        stop = start
 
 
 @kernel
 def raw_fitness(F: Floats, V: Floats) -> Floats:
-    """For each row, the sum over its dominators of how many rows they dominate. O(m n²)."""
-    columns, marks, raw = _columns_of(F), np.empty(V.size), np.empty(V.size)
-    for row in range(V.size):
+    """For each row, the sum over its dominators of how many rows they dominate.
+
+    A row's victims are found as bitsets, from a sort of each objective. O(m n² / 64 + pairs).
+    """
+    size, m = F.shape
+    words = (size + 63) // 64
+    sets, raw = np.empty((4, size, words), np.int64), np.empty(size)
+    space, scratch = sort_space(size), np.empty(words, np.int64)
+    for row in range(size):
         raw[row] = 0.0
-    for row in range(V.size):
-        _mark_dominated(columns, V, row, marks)
+        for word in range(words):
+            sets[0, row, word] = sets[2, row, word] = -1
+            sets[1, row, word] = sets[3, row, word] = 0
+    for j in range(m + 1):
+        for row in range(size):
+            space.keys[row], space.order[row] = F[row, j] if j < m else V[row], row
+        sort_span(space, as_int(0), size)
+        _compare_sorted(space, sets[2 * (j // m)], sets[2 * (j // m) + 1], scratch)
+    for row in range(size):
         strength = 0
-        for other in range(V.size):
-            strength += as_int(marks[other] > 0)
-        for other in range(V.size):
-            raw[other] += strength if marks[other] > 0 else 0.0
+        for word in range(words):
+            by_objectives = sets[0, row, word] & sets[1, row, word] & sets[2, row, word]
+            scratch[word] = by_objectives | sets[3, row, word]
+            strength += count_bits(scratch[word])
+        for word in range(words):
+            victims = scratch[word]
+            while victims:
+                raw[unsigned(64 * word + lowest_bit(victims))] += strength
+                victims = without_lowest_bit(victims)
     return raw
 
 
@@ -51,32 +68,39 @@ def raw_fitness(F: Floats, V: Floats) -> Floats:
 def density(F: Floats, wanted: Bools, k: int) -> Floats:
     """1 / (2 + the distance to the k-th nearest other row) for the wanted rows, else 0.
 
-    Each distance passes through a sorted list by minima and maxima, free of branches. O(k n²).
+    Each looks outward along the first objective, until that alone is too far. O(m n²) at worst.
     """
+    short_loops()
     size, m = F.shape
-    columns, count = np.empty((m, size)), 0
+    space, result, nearest = sort_space(size), np.empty(size), np.empty(k + 1)
     for row in range(size):
-        for j in range(m):
-            columns[j, count] = F[row, j]
-        count += as_int(wanted[row])
-    nearest, passing = np.empty((k + 1, count)), np.empty(count)
-    for level in range(k + 1):
-        for lane in range(count):
-            nearest[level, lane] = np.inf
-    for other in range(size):
-        for lane in range(count):
-            passing[lane] = 0.0
-        for j in range(m):
-            column, value = columns[j], F[other, j]
-            for lane in range(count):
-                passing[lane] += (column[lane] - value) ** 2
-        for level in range(k + 1):
-            held = nearest[level]
-            for lane in range(count):
-                old, new = held[lane], passing[lane]
-                held[lane], passing[lane] = new if new < old else old, new if new > old else old
-    result, lane = np.empty(size), 0
-    for row in range(size):
-        result[row] = 1 / (2 + np.sqrt(nearest[k, lane])) if wanted[row] else 0.0
-        lane += as_int(wanted[row])
+        space.keys[row], result[row] = F[row, 0], 0.0
+    sort_span(space, as_int(0), size)
+    line = np.empty(size + 2)
+    line[0], line[size + 1] = -np.inf, np.inf
+    for place in range(size):
+        line[place + 1] = space.keys[place]
+    for place in range(size):
+        row = space.order[place]
+        if not wanted[row]:
+            continue
+        nearest[0], filled, limit = -1.0, 0, np.inf
+        own, left, right = line[place + 1], place, place + 2
+        while True:
+            behind, ahead = own - line[unsigned(left)], line[unsigned(right)] - own
+            leftward = as_int(behind < ahead)
+            distance = (behind if behind < ahead else ahead) ** 2
+            if distance >= limit:
+                break
+            other = space.order[unsigned(right - 1 + leftward * (left - right))]
+            left, right = left - leftward, right + 1 - leftward
+            for j in range(1, m):
+                distance += (F[other, unsigned(j)] - F[row, unsigned(j)]) ** 2
+            if distance < limit:
+                filled = hole = filled + as_int(filled < k)
+                while nearest[unsigned(hole - 1)] > distance:
+                    nearest[unsigned(hole)], hole = nearest[unsigned(hole - 1)], hole - 1
+                nearest[unsigned(hole)] = distance
+                limit = nearest[k] if filled == k else np.inf
+        result[row] = 1 / (2 + np.sqrt(limit))
     return result

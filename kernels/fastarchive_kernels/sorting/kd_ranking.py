@@ -257,7 +257,9 @@ def nothing_finished(points: Indices) -> _Finished:
 
 
 @kernel
-def rank_leaves(points: Indices, done: _Finished, schedule: Schedule, limit: int, stop: Ints) -> bool:
+def rank_leaves(
+    points: Indices, done: _Finished, schedule: Schedule, limit: int, stop: Ints
+) -> bool:
     """Rank leaves of `into_leaves`, capped at `limit`, on any number of threads at once.
 
     A limit of 1 filters. Returns false if others hold up all that is left, and is then to be called

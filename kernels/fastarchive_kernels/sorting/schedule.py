@@ -31,7 +31,10 @@ def schedule_of(points: Indices, shared: bool) -> Schedule:
     short_loops()
     size, m = points.shape
     leaves = (size + SET_SIZE - 1) // SET_SIZE
-    least, greatest = np.empty((leaves * shared, m), np.uint32), np.empty((leaves * shared, m), np.uint32)
+    least, greatest = (
+        np.empty((leaves * shared, m), np.uint32),
+        np.empty((leaves * shared, m), np.uint32),
+    )
     waiting, state = np.empty(leaves, np.int64), np.empty(3, np.int64)
     state[_LOCK] = state[_TURNS] = state[_FIRST_UNDEALT] = 0
     for leaf in range(leaves):
