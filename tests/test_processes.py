@@ -15,6 +15,7 @@ import fastarchive
 import fastarchive_kernels
 
 TINY_RANK = "import fastarchive as fa; print(fa.pareto_rank([[1, 2], [2, 3]]).tolist())"
+pytestmark = pytest.mark.slow
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs signals and fork")
 
 

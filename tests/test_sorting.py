@@ -112,3 +112,13 @@ def test_crowding_with_constant_infinite_and_huge_values():
     assert fa.crowding_distance([[0], [1], [4], [inf], [-inf]]).tolist() == [inf, 1, inf, inf, inf]
     assert fa.crowding_distance([[-1e308], [0], [1e308]]).tolist() == [inf, 1, inf]
     assert fa.crowding_distance([[inf], [-inf], [inf]]).tolist() == [inf] * 3
+
+
+@pytest.mark.parametrize("make", [samples.cloud, samples.front, samples.lattice, samples.chain])
+@pytest.mark.parametrize("m", [3, 5, 9])
+def test_threads_share_the_leaves(rng, make, m):
+    F = make(rng, 21_000, m)
+    ranks = fa.pareto_rank(F)
+    for workers in (2, 3, 7):
+        assert np.array_equal(fa.pareto_rank(F, workers=workers), ranks)
+        assert np.array_equal(fa.is_nondominated(F, workers=workers), ranks == 0)

@@ -43,19 +43,26 @@ class Evaluator:
         """Evaluate what is not done, while `go_on` allows. Returns whether all is done."""
         if self._executor is not None:
             return self._fill_through(self._executor, flight, go_on)
-        whole = self._problem.vectorized or len(flight.X) == 1
-        for number, rows in enumerate(self._parts(flight, 1 if whole else len(flight.X))):
+        size = len(flight.X)
+        if size == 1 or (self._problem.vectorized and not np.count_nonzero(flight.done)):
+            if not flight.done[0]:
+                self._evaluate_here(flight, slice(None))
+            return True
+        for number, rows in enumerate(self._parts(flight, 1 if self._problem.vectorized else size)):
             if number and not go_on():
                 return False
-            try:
-                results = self._welcoming(self._problem._evaluate, flight.X[rows])
-            except ReturnError:
-                raise
-            except Exception as error:
-                self._fail(flight, rows, error)
-            else:
-                flight.record(rows, *results)
+            self._evaluate_here(flight, rows)
         return True
+
+    def _evaluate_here(self, flight: Flight, rows: slice) -> None:
+        try:
+            results = self._welcoming(self._problem._evaluate, flight.X[rows])
+        except ReturnError:
+            raise
+        except Exception as error:
+            self._fail(flight, rows, error)
+        else:
+            flight.record(rows, *results)
 
     def _welcoming(self, call: Callable[..., Value], *arguments: Any) -> Value:
         self._interrupts.welcome = True
@@ -71,9 +78,6 @@ class Evaluator:
     @staticmethod
     def _parts(flight: Flight, count: int) -> Iterator[slice]:
         size = len(flight.X)
-        if count == 1 and not np.count_nonzero(flight.done):
-            yield slice(0, size)
-            return
         # A resumed flight may have been cut up in another way, so a part can be half done.
         for start, stop in itertools.pairwise(size * part // count for part in range(count + 1)):
             for done, run in itertools.groupby(flight.done[start:stop].tolist()):

@@ -1,5 +1,7 @@
 """A batch of designs on its way through evaluation."""
 
+from typing import Any
+
 import numpy as np
 
 from fastarchive_kernels.arrays import Bools, Floats, Ints
@@ -18,10 +20,10 @@ class Flight:
         self.X, self.tags = X, tags
         self.done: Bools = np.zeros(len(X), np.bool_)
         self._objectives = objectives
-        self._F, self._violation = np.empty((len(X), max(objectives, 1))), np.zeros(len(X))
+        self._F, self._violation = np.empty((len(X), objectives or 1)), np.zeros(len(X))
 
-    def record(self, rows: slice | Ints, F: Floats | None, violation: Floats | float = 0.0) -> None:
-        """Keep the results of some rows; with None, their failure."""
+    def record(self, rows: slice, F: Floats | None, violation: Any = 0.0) -> None:
+        """Take over the results of some rows; with None, their failure."""
         if F is not None and F.shape[1] != self._objectives:
             if not (np.abs(F) <= LARGEST_VALUE).all(axis=1).any():
                 F = None
@@ -33,7 +35,10 @@ class Flight:
             else:
                 self._objectives = F.shape[1]
                 self._F = np.full((len(self.X), self._objectives), np.nan)
-        self._F[rows], self._violation[rows] = np.nan if F is None else F, violation
+        if F is not None and len(F) == len(self.X):
+            self._F, self._violation = F, violation
+        else:
+            self._F[rows], self._violation[rows] = np.nan if F is None else F, violation
         self.done[rows] = True
 
     def land(self, run: Run) -> None:

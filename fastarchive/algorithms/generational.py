@@ -8,6 +8,7 @@ from collections.abc import Callable
 import numpy as np
 
 from fastarchive_kernels.arrays import Bools, Floats, Ints
+from fastarchive_kernels.bitsets import SET_SIZE
 from fastarchive_kernels.compiling import without_dispatch
 from fastarchive_kernels.evolution import strength
 from fastarchive_kernels.evolution.population import (
@@ -18,6 +19,7 @@ from fastarchive_kernels.evolution.population import (
     gather,
     scaled_by_front,
     split_front,
+    survive_by_crowding,
 )
 from fastarchive_kernels.thinning.spea2 import thin_by_neighbours
 
@@ -76,10 +78,7 @@ class Generational(Search):
         self._filled = rows.stop
 
     def _select(self) -> None:
-        full = self._filled == len(self._pool.V)
-        kept, merit = self._survivors(
-            self._pool if full else rows_of(self._pool, slice(self._filled))
-        )
+        kept, merit = self._survivors(rows_of(self._pool, slice(self._filled)))
         self._filled = self._gather(self._pool, merit, kept)
         self._merit = merit[: self._filled]
         if len(self._pool.V) < self._filled + self._brood:
@@ -129,6 +128,16 @@ class NSGA2Search(_Genetic):
         self._truncation = settings.truncation
         if self._truncation == "clustering":
             _require_pool(2 * self._brood, MOST_CLUSTERED_ROWS, "clustering")
+
+    @functools.cached_property
+    def _survive(self) -> Callable[[Population, int], Floats]:
+        return without_dispatch(survive_by_crowding, self._pool, 0)
+
+    def _select(self) -> None:
+        if self._truncation == "crowding" and 2 * self._brood == len(self._pool.V) <= SET_SIZE:
+            self._merit, self._filled = self._survive(self._pool, self._brood), self._brood
+        else:
+            super()._select()
 
     def _survivors(self, pool: Population) -> tuple[Bools, Floats]:
         ranks, size = constrained_ranks(pool.F, pool.V), self._brood

@@ -50,7 +50,8 @@ def minimize(
     """Search for the best trade-offs of a problem.
 
     An evaluation that raises or gives NaN is counted as failed, and the run goes on; only if the
-    first 50 all fail is there an error. Ctrl-C ends the run, and returns all that is finished.
+    whole start fails, and 50 at least, is there an error. Ctrl-C ends the run, and returns all
+    that is finished.
 
     Args:
         problem: A `Problem`, or one from `problems.get`.
@@ -116,9 +117,11 @@ class _Driver:
         self._save()  # A bad path shows now, before any work.
         self._deadline = time.perf_counter() + seconds
         self._next_call = run.evaluated + run.search.generation
+        # The rows of an orthogonal array come in order, so its first ones are all alike.
+        hopeless = max(_HOPELESS_FAILURES, run.search.start_size)
         while self._go_on() and run.evaluated < run.budget:
             self._step()
-            if run.failed == run.evaluated >= min(_HOPELESS_FAILURES, run.budget):
+            if run.failed == run.evaluated >= min(hopeless, run.budget):
                 self._give_up()
             if self.callback and run.evaluated >= min(self._next_call, run.budget):
                 self._next_call = run.evaluated + run.search.generation

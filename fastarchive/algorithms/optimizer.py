@@ -1,12 +1,13 @@
 """Ask and tell, for users who evaluate the designs themselves."""
 
+import itertools
 import os
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fastarchive_kernels.arrays import Floats
+from fastarchive_kernels.arrays import Floats, Ints
 
 from ..checks import as_count, as_table, counted, refuse_values
 from ..numeric import as_floats
@@ -45,9 +46,9 @@ class Optimizer:
     ) -> None:
         self._run = Run(problem, algorithm, max_evaluations, seed, initial)
         self._checkpoint = checkpoint
-        # The tags of the designs that are out, by their bytes.
-        self._out: dict[bytes, list[int]] = {}
-        self._n_out = 0
+        # The turns and tags of the designs that are out, by their bytes.
+        self._out: dict[bytes, list[tuple[int, int]]] = {}
+        self._n_out, self._turns = 0, itertools.count()
         if checkpoint is not None and os.path.exists(checkpoint):
             state = resume(checkpoint, self._run)
             if state is not None:
@@ -69,9 +70,8 @@ class Optimizer:
 
     @property
     def pending(self) -> Floats:
-        """The designs that have been asked for and not yet told."""
-        joined = b"".join(key * len(tags) for key, tags in self._out.items())
-        return np.frombuffer(joined).reshape(-1, self._run.problem.n_variables).copy()
+        """The designs that have been asked for and not yet told, in that order."""
+        return self._pending()[0]
 
     def ask(self, n: int | None = None) -> Floats:
         """Designs to evaluate, (n, d); by default, the algorithm's own step.
@@ -107,7 +107,7 @@ class Optimizer:
                     f"row {row} of X was not asked for, or has been told already; give designs "
                     "back unchanged, and your own designs as `initial`"
                 )
-            tags[row] = self._out[key][turn - 1]
+            tags[row] = self._out[key][turn - 1][1]
         self._run.absorb(designs, table, violations, tags)
         for key, count in taken.items():
             del self._out[key][:count]
@@ -146,11 +146,16 @@ class Optimizer:
 
     def _hand_out(self, X: Floats, tags: list[int]) -> None:
         for design, tag in zip(X + 0.0, tags, strict=True):
-            self._out.setdefault(design.tobytes(), []).append(tag)
+            self._out.setdefault(design.tobytes(), []).append((next(self._turns), tag))
         self._n_out += len(tags)
+
+    def _pending(self) -> tuple[Floats, Ints]:
+        out = sorted((*entry, key) for key, entries in self._out.items() for entry in entries)
+        X = np.frombuffer(b"".join(key for _, _, key in out))
+        tags = np.array([tag for _, tag, _ in out], np.int64)
+        return X.reshape(-1, self._run.problem.n_variables).copy(), tags
 
     def _save(self) -> None:
         if self._checkpoint is not None:
-            tags = np.array([tag for tags in self._out.values() for tag in tags], np.int64)
-            flight = Flight(self.pending, tags, len(self._run.signs))
-            save_checkpoint(self._checkpoint, self._run, flight.state() if len(tags) else None)
+            flight = Flight(*self._pending(), len(self._run.signs))
+            save_checkpoint(self._checkpoint, self._run, flight.state() if self._n_out else None)

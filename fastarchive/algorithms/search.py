@@ -36,8 +36,9 @@ def with_room(population: Population, rows: int) -> Population:
 
 def best_of(population: Population) -> Population:
     """The distinct nondominated rows among the least violated."""
-    rows = np.flatnonzero(population.V.min() == population.V)
-    return rows_of(population, rows[nondominated_mask(population.F[rows], False)])
+    rows = (population.V.min() == population.V).nonzero()[0]
+    rows = rows[nondominated_mask(population.F.take(rows, axis=0), False)]
+    return Population(*(array.take(rows, axis=0) for array in population))
 
 
 def mutation_rate(algorithm: Algorithm, variables: int) -> float:
@@ -65,7 +66,7 @@ class Search(ABC):
         self._space, self._senses, self._random = space_of(problem), problem._senses, random
         self._variables, self._founders = problem.n_variables, founders
         self._unasked = np.empty((0, self._variables))
-        self._start_size = self._told = 0
+        self.start_size = self._told = 0
         self._gathered: list[Population] = []
         self._successes = 0
         self.started = False
@@ -115,7 +116,7 @@ class Search(ABC):
         """Begin with these designs, and random ones if they are too few for a population."""
         missing = max(self._founders - len(designs), 0)
         self._unasked = np.concatenate([designs, self._random_designs(missing)])
-        self._start_size = len(self._unasked)
+        self.start_size = len(self._unasked)
 
     def batch_size(self, pending: int) -> int:
         """The natural number of designs to ask for, while some others are out."""
@@ -140,7 +141,7 @@ class Search(ABC):
         self._told, self._successes = self._told + len(tags), self._successes + len(successes)
         if len(successes):
             self._gathered.append(rows_of(batch, successes))
-        if self._told >= self._start_size and self._successes >= self._founders:
+        if self._told >= self.start_size and self._successes >= self._founders:
             self._found(joined(self._gathered))
             self._gathered, self.started = [], True
 
@@ -153,7 +154,7 @@ class Search(ABC):
     def state(self) -> State:
         """All that `restore` needs."""
         state: State = {"random": self._random.copy(), "unasked": self._unasked}
-        state |= {"start_size": self._start_size, "told": self._told}
+        state |= {"start_size": self.start_size, "told": self._told}
         if self._gathered:
             state["gathered"] = joined(self._gathered)._asdict()
         return state | ({"started": self._save()} if self.started else {})
@@ -161,7 +162,7 @@ class Search(ABC):
     def restore(self, state: State) -> None:
         """Go on from a state."""
         self._random[:], self._unasked = state["random"], state["unasked"]
-        self._start_size, self._told = state["start_size"], state["told"]
+        self.start_size, self._told = state["start_size"], state["told"]
         if "gathered" in state:
             self._gathered = [Population(**state["gathered"])]
             self._successes = len(self._gathered[0].V)

@@ -89,7 +89,8 @@ class EpsilonArchive(_UniformGridArchive):
     """Keeps at most one point in each box of a uniform grid, so its size is bounded.
 
     By default no member's box dominates another's, and a box goes to the point nearest its best
-    corner. The members then do not depend on the order of arrival, so `merge` is exact.
+    corner. The members then do not depend on the order of arrival, so `merge` is exact. Only
+    `keep_extremes` can depend on it, where rows tie for an objective's best.
 
     Args:
         epsilon: The size of a box: one number, or one per objective, in the objectives' units.

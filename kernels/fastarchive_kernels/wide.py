@@ -105,7 +105,8 @@ def _emit_where(context: Any, builder: Any, call: Any, values: Any) -> Any:
 @_either_width(_emit_where)
 def where(condition: Truths, value: Wide, otherwise: Wide) -> Wide:
     """One of two values, lane by lane."""
-    return np.where(condition, value, otherwise)[()]
+    chosen: Wide = np.where(condition, value, otherwise)
+    return chosen[()]
 
 
 def _in_words(builder: Any, value: Any) -> tuple[Any, Callable[[int], Any]]:

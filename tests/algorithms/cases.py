@@ -23,7 +23,7 @@ def fenced(x):
 
 
 def flaky(x):
-    luck = int(x[0] * 1e9) % 10
+    luck = int(x[0] * 987654.321 + x[1] * 12345.6789 + 1e6) % 10
     if luck == 0:
         raise ArithmeticError("the mesh did not converge")
     return (np.nan, np.nan) if luck == 1 else bowl(x)

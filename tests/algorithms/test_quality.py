@@ -22,7 +22,7 @@ def test_odemo_reaches_the_papers_convergence(name):
     assert np.median([len(F) for F in found]) >= 70
 
 
-@pytest.mark.parametrize(("kappa", "count"), enumerate([19, 51, 74, 93, 101, 101]))
+@pytest.mark.parametrize(("kappa", "count"), [*enumerate([19, 51, 74, 93, 101, 101])])
 def test_cone_moea_gives_the_kappa_table(kappa, count):
     archive = fa.ConeEpsilonArchive([0.0164, 0.0198], kappa=kappa / 10)
     found = runs("deb52", algorithms.EpsilonMOEA(archive=archive, crossover_rate=1), 20_000, 5)

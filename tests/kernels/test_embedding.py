@@ -70,6 +70,7 @@ def test_boxes_and_cones_survive_fastmath(rng):
         assert not look(a, a, grid)[2]
 
 
+@pytest.mark.slow
 def test_a_users_cached_function_loads_again(tmp_path):
     (tmp_path / "theirs.py").write_text("""
 import numba, numpy as np

@@ -1,5 +1,6 @@
 """The operators against their definitions, and the selections against naive twins."""
 
+import numba
 import numpy as np
 import pytest
 from scipy import stats
@@ -8,6 +9,7 @@ from fastarchive_kernels.evolution import population, powers, strength, substitu
 from fastarchive_kernels.evolution.differential import Differential, make_trial
 from fastarchive_kernels.evolution.genetic import cross, mutate
 from fastarchive_kernels.evolution.space import CLIP, MIDPOINT, REDRAW, Space
+from fastarchive_kernels.wide import column_of, set_column, widened
 
 from .. import samples
 from ..naive import sorting as naive
@@ -112,6 +114,21 @@ def test_isolation(rng, kind):
     distances = ((points - points[:, None]) ** 2).sum(axis=2)
     expected = np.where(kept | (places < places[:, None]), distances, 1e300).min(axis=1)
     np.testing.assert_allclose(substitutes.isolation(points, ranks, kept), expected * ~kept)
+
+
+def test_compiled_powers_equal_pythons(rng):
+    def through(values, found):
+        for start in range(0, len(values), 8):
+            value = column_of(values, start, 0) * powers.exponential(
+                powers.logarithm(values[start, 0])
+            )
+            set_column(
+                found, start, 0, widened(0.0) + powers.exponential(powers.logarithm(value) / 3)
+            )
+        return found
+
+    values = np.exp(rng.uniform(-50, 50, (400, 1)))
+    assert np.array_equal(numba.njit(through)(values, 0 * values), through(values, 0 * values))
 
 
 def test_quick_powers_have_eight_digits(rng):

@@ -34,7 +34,7 @@ def _rank_distinct(F: Floats, limit: int) -> tuple[SmallInts, Indices, Bools]:
     else:
         stop[0] = 0
         fill_places(columns, places)
-        points, rows = points_of(places), np.empty(places.shape[1], np.uint32)
+        points, rows = points_of(places), np.empty(columns.shape[1], np.uint32)
         for row in range(rows.size):
             rows[row] = row
         order_by_leaf(points, rows, as_int(SET_SIZE))

@@ -107,7 +107,7 @@ def run_batches(
     targets: Ints,
     batches: int,
 ) -> tuple[int, int, int, int]:
-    """Propose, evaluate and absorb by pinned `Steps`, until `batches` are done or one needs the caller.
+    """Go through pinned `Steps` until `batches` are done or one needs the caller.
 
     Returns the batches evaluated, the failures among them, and what `absorb` last returned.
     """

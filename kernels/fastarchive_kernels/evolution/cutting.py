@@ -27,7 +27,7 @@ def cut(population: Population, counts: Ints, ranks: Ints, merit: Floats) -> Non
     counts[FILLED], counts[SWEPT] = counts[SIZE], 0
 
 
-# The ends of a sweep. Each returns false, and does nothing, if there are too many rows to rank here.
+# The ends of a sweep. With too many rows to rank here, each does nothing and returns false.
 
 
 @passed_kernel

@@ -8,7 +8,7 @@ from ..compiling import helper, inlined, short_loops
 from ..lanes import LANES
 from ..random import below, next_word, uniform
 from ..wide import Wide, column_of, set_column, where
-from ..words import as_int, unsigned
+from ..words import as_int, bit_length, unsigned
 from .powers import exponential, logarithm
 from .space import Space, clipped, round_integers
 
@@ -30,9 +30,22 @@ def _power(base: Wide, exponent: Wide) -> Wide:
 
 
 @inlined
+def _steep_power(share: Wide, exponent: float) -> Wide:
+    """For a share up to 1. By repeated squaring where the exponent is whole, as η usually is."""
+    whole = as_int(exponent)
+    if whole != exponent or whole > 32:
+        return _power(share, exponent)
+    share = where(share > 1e-9, share, 1e-9)  # Subnormal results would be slow.
+    result = share
+    for bit in range(bit_length(whole) - 2, -1, -1):
+        result = result * result * share if whole >> bit & 1 else result * result
+    return result
+
+
+@inlined
 def _spread(u: Wide, gap: Wide, room: Wide, eta: float) -> Wide:
     """A child's distance from its parents' middle, in half gaps, given the room beyond a parent."""
-    scaled = u * (2 - _power(gap / (gap + 2 * room), eta + 1))
+    scaled = u * (2 - _steep_power(gap / (gap + 2 * room), eta + 1))
     root = 1 / (eta + 1)
     return _power(where(scaled <= 1, scaled, 2 - scaled), where(scaled <= 1, root, -root))
 
@@ -78,7 +91,7 @@ def mutate_variable(space: Space, eta: float, random: Ints, x: Floats, k: int) -
         return
     direction, u = (-1.0, u) if u < 1 else (1.0, u - 1)
     behind = space.upper[k] - x[k] if direction < 0 else x[k] - space.lower[k]
-    step = span * (1 - _power(u + (1 - u) * _power(behind / span, eta + 1), 1 / (eta + 1)))
+    step = span * (1 - _power(u + (1 - u) * _steep_power(behind / span, eta + 1), 1 / (eta + 1)))
     x[k] = clipped(space, k, x[k] + direction * (max(step, 1.0) if space.is_integer[k] else step))
 
 

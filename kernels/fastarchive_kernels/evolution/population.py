@@ -10,6 +10,7 @@ from ..compiling import inlined, kernel, lean_kernel
 from ..crowding import crowding_distance
 from ..ordering import sort_space, sort_span
 from ..random import below, next_word
+from ..sorting.small import rank_small_constrained
 from ..words import as_int, unsigned
 from .genetic import Genetic, copy_row, mate
 from .space import Space
@@ -124,6 +125,14 @@ def crowding_by_front(F: Floats, ranks: Ints, size: int) -> Floats:
             merit[space.order[start + position]] = distances[position]
         start += count
     return merit
+
+
+@kernel
+def survive_by_crowding(population: Population, size: int) -> Floats:
+    """NSGA-II's whole survival for up to 512 rows, in one call. Returns the survivors' merits."""
+    ranks = rank_small_constrained(population.F, population.V)
+    merit = crowding_by_front(population.F, ranks, size)
+    return merit[: gather(population, merit, best_by_merit(ranks, merit, size))]
 
 
 @inlined
