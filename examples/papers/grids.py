@@ -99,8 +99,14 @@ def main():
             form = ".2g" if column else ".0f"
             rows.append([name, *(beside(paper, measure(F, front), form) for paper, F in pairs)])
         table(f"{title} (Tables 4 to 12)", ["Front", *SCHEMES], rows)
+    front, cells = fa.problems.get("zdt3").pareto_front(10_000), []
+    for paper, epsilon, implicit in ((28, 0.01, False), (184, 0.01, True), (125, 1 / 66, True)):
+        cells.append(beside(paper, fa.EpsilonArchive(epsilon, implicit=implicit).extend(front)))
+    table("Points on ZDT3 without normalising", ["ε", "implicit", "Scheme 3"], [cells])
     figure = Figure(figsize=(11, 5.5), layout="constrained")
-    for name, axes in zip(("deb24", "deb52"), figure.subplots(2, 4), strict=True):
+    for name, axes in zip(
+        ("deb24", "deb52"), figure.subplots(2, 4, sharex=True, sharey=True), strict=True
+    ):
         for scheme, F, ax in zip(SCHEMES, found[name][1], axes, strict=False):
             fa.plots.front(F, title=f"{name}, {scheme}: {len(F)}", ax=ax)
     figure.savefig(arguments.pictures / "paper-grids.png", dpi=80)

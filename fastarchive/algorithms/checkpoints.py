@@ -2,6 +2,7 @@
 
 import json
 import os
+import warnings
 
 from ..archives.base import State
 from ..files.saved import read_state, write_state
@@ -14,6 +15,14 @@ def save_checkpoint(path: str | os.PathLike[str], run: Run, pending: State | Non
     """Replace the file, whole or not at all."""
     state = {"identity": run.identity(), "run": run.state(), "pending": pending}
     write_state(path, "checkpoint", FORMAT_VERSION, state)
+
+
+def update_checkpoint(path: str | os.PathLike[str], run: Run, pending: State | None) -> None:
+    """The same in the middle of a run, whose work is worth more than the file."""
+    try:
+        save_checkpoint(path, run, pending)
+    except OSError as error:
+        warnings.warn(f"the run goes on, but its checkpoint is stale: {error}", stacklevel=4)
 
 
 def resume(path: str | os.PathLike[str], run: Run) -> State | None:

@@ -57,6 +57,10 @@ class Elite:
             held = self._sync()._held_ids()
             self._shelve_anew(held, self._designs(held))
 
+    def refuse_unusable(self, F: Floats) -> None:
+        """Raise for values that the archive cannot hold."""
+        self._archive._refuse_unusable(F, "the first objectives")
+
     def members(self) -> Population:
         """The points that the archive reports."""
         F, ids = self._sync()._members()

@@ -145,6 +145,8 @@ class NSGA2Search(_Genetic):
             merit = crowding_by_front(pool.F, ranks, size)
             return best_by_merit(ranks, merit, size), merit
         kept, split, room = split_front(ranks, size)
+        if len(split) > 2 * size:  # A large warm start, which some methods would refuse.
+            split = split[thinned(pool.F[split], 2 * size, "even")]
         kept[split[thinned(pool.F[split], room, self._truncation)]] = True
         merit = np.zeros(len(ranks))
         merit[kept] = crowding_by_front(pool.F[kept], ranks[kept], size)

@@ -1,16 +1,19 @@
 """`minimize`: drives a run to its end."""
 
+import copy
+import dataclasses
 import math
 import os
 import time
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 from ..checks import as_count, as_flag, as_number, counted
 from ..problems.problem import Problem
 from ..progress import progress_bar
 from ..seeds import Seed
-from .checkpoints import resume, save_checkpoint
+from .checkpoints import resume, save_checkpoint, update_checkpoint
 from .evaluators import Evaluator
 from .flights import Flight
 from .interrupts import Interrupts
@@ -114,7 +117,7 @@ class _Driver:
         if self.checkpoint is not None and os.path.exists(self.checkpoint):
             pending = resume(self.checkpoint, run)
             self._flight = None if pending is None else Flight.restored(pending)
-        self._save()  # A bad path shows now, before any work.
+        self._save(save_checkpoint)  # A bad path shows now, before any work.
         self._deadline = time.perf_counter() + seconds
         self._next_call = run.evaluated + run.search.generation
         # The rows of an orthogonal array come in order, so its first ones are all alike.
@@ -122,15 +125,18 @@ class _Driver:
         while self._go_on() and run.evaluated < run.budget:
             self._step()
             if run.failed == run.evaluated >= min(hopeless, run.budget):
-                self._give_up()
+                self._give_up(run.failed)
             if self.callback and run.evaluated >= min(self._next_call, run.budget):
                 self._next_call = run.evaluated + run.search.generation
                 self._call_user(self._call_back)
         self._save()
         if self._flight is not None and self._flight.done.any():
-            run = run.copy()  # The checkpoint keeps the batch open, so as to resume exactly.
+            run = copy.copy(run)  # The checkpoint keeps the batch open, so as to resume exactly.
             self._flight.land_part(run)
-        return run.result("budget" if run.evaluated == run.budget else self._stop_reason)
+        if self._stop_reason == "time" and run.failed == run.evaluated > 0:
+            self._give_up(run.failed)
+        result = run.result("budget" if run.evaluated == run.budget else self._stop_reason)
+        return dataclasses.replace(result, first_error=self._evaluator.first_error)
 
     def _step(self) -> None:
         run, search = self._run, self._run.search
@@ -192,21 +198,19 @@ class _Driver:
             self._stop_reason = self._stop_reason or "time"
         return self._stop_reason is None
 
-    def _save(self) -> None:
+    def _save(self, write: Callable[..., None] = update_checkpoint) -> None:
         run = self._run
         if self.checkpoint is None:
             return
         began = time.perf_counter()
-        save_checkpoint(
-            self.checkpoint, run, None if self._flight is None else self._flight.state()
-        )
+        write(self.checkpoint, run, None if self._flight is None else self._flight.state())
         now, self._snapshots_saved = time.perf_counter(), len(run.history)
         self._next_save = now + max(_CHECKPOINT_SECONDS, (now - began) / _CHECKPOINT_SHARE)
 
-    def _give_up(self) -> None:
+    def _give_up(self, count: int) -> None:
         if self.checkpoint is not None:  # It holds no result, and would outlive the mistake.
-            os.remove(self.checkpoint)
+            Path(self.checkpoint).unlink(missing_ok=True)
         error = self._evaluator.first_error
         cause = f"the first error was {error!r}" if error else "they gave NaN or infinite values"
-        failures = counted(self._run.failed, "evaluation")
+        failures = counted(count, "evaluation")
         raise AllFailedError(f"the first {failures} all failed; {cause}") from error

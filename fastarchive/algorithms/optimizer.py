@@ -1,7 +1,7 @@
 """Ask and tell, for users who evaluate the designs themselves."""
 
-import itertools
 import os
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,7 @@ from ..checks import as_count, as_table, counted, refuse_values
 from ..numeric import as_floats
 from ..problems.problem import Problem
 from ..seeds import Seed
-from .checkpoints import resume, save_checkpoint
+from .checkpoints import resume, save_checkpoint, update_checkpoint
 from .flights import Flight
 from .results import Result
 from .run import Run
@@ -48,7 +48,7 @@ class Optimizer:
         self._checkpoint = checkpoint
         # The turns and tags of the designs that are out, by their bytes.
         self._out: dict[bytes, list[tuple[int, int]]] = {}
-        self._n_out, self._turns = 0, itertools.count()
+        self._n_out = self._turn = 0
         if checkpoint is not None and os.path.exists(checkpoint):
             state = resume(checkpoint, self._run)
             if state is not None:
@@ -56,7 +56,9 @@ class Optimizer:
                 if flight.done.any():
                     flight.land_part(self._run)
                 self._hand_out(flight.X[~flight.done], flight.tags[~flight.done].tolist())
-        self._save()
+        # The turns of the designs that were out when the checkpoint was written.
+        self._restored = range(self._n_out)
+        self._save(save_checkpoint)
 
     @property
     def done(self) -> bool:
@@ -71,15 +73,23 @@ class Optimizer:
     @property
     def pending(self) -> Floats:
         """The designs that have been asked for and not yet told, in that order."""
-        return self._pending()[0]
+        return self._unpacked(self._entries())[0]
 
     def ask(self, n: int | None = None) -> Floats:
         """Designs to evaluate, (n, d); by default, the algorithm's own step.
 
         Pending designs count against the budget, so near its end there are fewer, and then none.
+        After a resume, the designs that were pending come first, unless they have been told.
         """
+        limit = None if n is None else as_count(n, "n", least=0)
+        if self._restored and (
+            again := [e for e in self._entries() if e[0] in self._restored][:limit]
+        ):
+            self._restored = range(again[-1][0] + 1, self._restored.stop)
+            return self._unpacked(again)[0]
+        self._restored = self._restored if limit == 0 else range(0)
         run = self._run
-        count = run.search.batch_size(self._n_out) if n is None else as_count(n, "n", least=0)
+        count = run.search.batch_size(self._n_out) if limit is None else limit
         X, tags = run.search.propose(min(count, run.budget - run.evaluated - self._n_out))
         self._hand_out(X, tags.tolist())
         self._save()
@@ -146,16 +156,19 @@ class Optimizer:
 
     def _hand_out(self, X: Floats, tags: list[int]) -> None:
         for design, tag in zip(X + 0.0, tags, strict=True):
-            self._out.setdefault(design.tobytes(), []).append((next(self._turns), tag))
+            self._out.setdefault(design.tobytes(), []).append((self._turn, tag))
+            self._turn += 1
         self._n_out += len(tags)
 
-    def _pending(self) -> tuple[Floats, Ints]:
-        out = sorted((*entry, key) for key, entries in self._out.items() for entry in entries)
+    def _entries(self) -> list[tuple[int, int, bytes]]:
+        return sorted((*entry, key) for key, entries in self._out.items() for entry in entries)
+
+    def _unpacked(self, out: list[tuple[int, int, bytes]]) -> tuple[Floats, Ints]:
         X = np.frombuffer(b"".join(key for _, _, key in out))
         tags = np.array([tag for _, tag, _ in out], np.int64)
         return X.reshape(-1, self._run.problem.n_variables).copy(), tags
 
-    def _save(self) -> None:
+    def _save(self, write: Callable[..., None] = update_checkpoint) -> None:
         if self._checkpoint is not None:
-            flight = Flight(*self._pending(), len(self._run.signs))
-            save_checkpoint(self._checkpoint, self._run, flight.state() if self._n_out else None)
+            flight = Flight(*self._unpacked(self._entries()), len(self._run.signs))
+            write(self._checkpoint, self._run, flight.state() if self._n_out else None)

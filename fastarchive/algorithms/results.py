@@ -39,6 +39,7 @@ class Result:
         n_failed: Those that raised an exception, or gave NaN or a value beyond ±1e150.
         history: Snapshots, each at least a generation and a tenth later than the one before.
         stop_reason: "budget", "time", "callback" or "interrupt"; None while the run goes on.
+        first_error: The first exception that the function raised in a call from Python.
     """
 
     X: Floats
@@ -49,6 +50,7 @@ class Result:
     n_failed: int
     history: tuple[Snapshot, ...]
     stop_reason: str | None
+    first_error: BaseException | None = None
 
     @property
     def feasible(self) -> bool:

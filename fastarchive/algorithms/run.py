@@ -1,6 +1,5 @@
 """One run of an algorithm: its budget, failures and history. `minimize` and ask/tell share it."""
 
-import copy
 import time
 from typing import Any
 
@@ -170,8 +169,12 @@ class Run:
             self.history.append(Snapshot(int(evaluated), int(failed), seconds, F, violation))
         self._schedule_snapshot()
 
-    def copy(self) -> "Run":
-        """An independent run that goes on exactly as this one would."""
-        twin = copy.copy(self)
-        twin.restore(self.state())
-        return twin
+    def __getstate__(self) -> State:
+        """Compiled code cannot be copied or pickled, so a copy is rebuilt from the state."""
+        names = "problem", "_algorithm", "budget", "_seeded", "_initial"
+        return {name: getattr(self, name) for name in names} | {"state": self.state()}
+
+    def __setstate__(self, fields: State) -> None:
+        state = fields.pop("state")
+        vars(self).update(fields)
+        self.restore(state)

@@ -9,8 +9,10 @@ import numpy as np
 from fastarchive_kernels.arrays import Floats, Ints
 from fastarchive_kernels.evolution.space import Space
 
+from ..archives.base import Archive
 from ..checks import refuse_values
 from ..problems.problem import Problem
+from .results import Result
 
 # An integer variable reaches this far beyond its ends, so that rounding favours no value.
 _REACH = 0.499
@@ -31,7 +33,8 @@ def warm_start(problem: Problem, initial: Any) -> Floats:
     """The user's designs, checked. A result or an archive stands for its `X`."""
     if initial is None:
         return np.empty((0, problem.n_variables))
-    X = problem._as_designs(getattr(initial, "X", initial), "initial").copy()
+    given: Any = initial.X if isinstance(initial, Result | Archive) else initial
+    X = problem._as_designs(given, "initial").copy()
     lower, upper = problem.bounds.T
     refuse_values(X, ~((lower <= X) & (upper >= X)), "initial", "which is outside the bounds")
     refuse_values(X, problem._is_integer & (np.rint(X) != X), "initial", "but must be an integer")

@@ -121,6 +121,8 @@ class SteadySearch(Search):
         )
 
     def _found(self, start: Population) -> None:
+        # A penalty may be far beyond any grid, but no ε is right that is too small for all rows.
+        self._elite.refuse_unusable(np.abs(start.F).min(axis=0, keepdims=True))
         self._use(start, np.array([self._founders, self._founders, 0, 0, self._told], np.int64))
         self._take_in(start, np.full(len(start.V), absorbing.NO_TARGET, np.int64))
         if len(start.V) > self._founders:

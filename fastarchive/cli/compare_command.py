@@ -9,8 +9,8 @@ from pathlib import Path
 from ..comparing.comparison import compare
 from ..extras import require
 from .outputs import data_output, picture_output, report, write_lines
-from .problem_names import named_problem, workers_of
-from .run_command import running_users_code
+from .problem_names import named_problem
+from .users_code import running_users_code, workers_of
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -25,16 +25,16 @@ def run(arguments: argparse.Namespace) -> None:
     with contextlib.ExitStack() as stack:
         output = stack.enter_context(data_output(target))
         save = arguments.plot and stack.enter_context(picture_output(arguments.plot, notes, target))
-        stack.enter_context(running_users_code())
-        comparison = compare(
-            {word: named_problem(word, arguments) for word in problems},
-            algorithms,
-            arguments.seeds,
-            max_evaluations=arguments.evaluations,
-            executor=stack.enter_context(workers_of(arguments)),
-            checkpoint=folder or scratch,
-            progress=False if arguments.quiet else None,
-        )
+        with running_users_code(), workers_of(arguments) as executor:
+            comparison = compare(
+                {word: named_problem(word, arguments) for word in problems},
+                algorithms,
+                arguments.seeds,
+                max_evaluations=arguments.evaluations,
+                executor=executor,
+                checkpoint=folder or scratch,
+                progress=False if arguments.quiet else None,
+            )
         if save:
             from ..plots import box_plot
 

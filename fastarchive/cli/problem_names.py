@@ -1,14 +1,11 @@
 """Finds the problem that a word on the command line names, here and in worker processes."""
 
 import argparse
-import contextlib
 import functools
 import importlib
 import inspect
-import multiprocessing
 import os
 import sys
-from concurrent.futures import Executor, ProcessPoolExecutor
 from typing import Any
 
 from .. import problems
@@ -24,18 +21,6 @@ def named_problem(word: str, arguments: argparse.Namespace) -> Problem:
     if any(sizes.values()):
         raise UsageError("--n-objectives and --n-variables are for built-in problems")
     return _ImportedProblem.of(word)
-
-
-def workers_of(arguments: argparse.Namespace) -> contextlib.AbstractContextManager[Executor | None]:
-    """The pool that --workers asks for."""
-    if arguments.workers == 1:
-        return contextlib.nullcontext()
-    context = multiprocessing.get_context("spawn")
-    return ProcessPoolExecutor(arguments.workers, context, _print_to_standard_error)
-
-
-def _print_to_standard_error() -> None:
-    sys.stdout = sys.stderr
 
 
 class _ImportedProblem(Problem):
@@ -63,6 +48,10 @@ def _imported(word: str) -> Problem:
     if not (module and attribute):
         raise UsageError(f"expected module:attribute, not {word!r}")
     sys.path.insert(0, os.path.abspath(folder))  # A console script does not look in this folder.
+    if place.endswith(".py"):  # Another folder may have had a file of this name.
+        loaded = getattr(sys.modules.get(module), "__file__", None)
+        if loaded and loaded != os.path.abspath(place):
+            del sys.modules[module]
     try:
         found = functools.reduce(getattr, attribute.split("."), importlib.import_module(module))
         found = found() if callable(found) and _takes_nothing(found) else found

@@ -3,17 +3,16 @@
 import argparse
 import contextlib
 import os
-import sys
-import traceback
 from collections.abc import Iterator
 
-from ..algorithms.minimizing import AllFailedError, minimize
+from ..algorithms.minimizing import minimize
 from ..algorithms.results import Result
 from ..checks import counted
 from ..problems.problem import Problem
 from .arguments import UsageError
 from .outputs import data_output, picture_output, report, write_lines
-from .problem_names import named_problem, workers_of
+from .problem_names import named_problem
+from .users_code import running_users_code, workers_of
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -27,19 +26,19 @@ def run(arguments: argparse.Namespace) -> None:
     with contextlib.ExitStack() as stack:
         output = stack.enter_context(data_output(arguments.output))
         save = arguments.plot and stack.enter_context(picture_output(arguments.plot, notes))
-        stack.enter_context(running_users_code())
-        problem = named_problem(arguments.problem, arguments)
-        result = minimize(
-            problem,
-            arguments.algorithm,
-            max_evaluations=arguments.evaluations,
-            seed=arguments.seed,
-            max_seconds=arguments.seconds,
-            executor=stack.enter_context(workers_of(arguments)),
-            batch_size=arguments.batch_size,
-            checkpoint=arguments.checkpoint,
-            progress=False if arguments.quiet else None,
-        )
+        with running_users_code(), workers_of(arguments) as executor:
+            problem = named_problem(arguments.problem, arguments)
+            result = minimize(
+                problem,
+                arguments.algorithm,
+                max_evaluations=arguments.evaluations,
+                seed=arguments.seed,
+                max_seconds=arguments.seconds,
+                executor=executor,
+                batch_size=arguments.batch_size,
+                checkpoint=arguments.checkpoint,
+                progress=False if arguments.quiet else None,
+            )
         if result.stop_reason == "interrupt" and len(result.F) == 0:
             raise KeyboardInterrupt
         if save:
@@ -48,25 +47,14 @@ def run(arguments: argparse.Namespace) -> None:
             save(front(result.F, maximize=result.maximize, title=arguments.problem))
         write_lines(output, (line.encode() for line in _lines(problem, result)))
     if result.n_failed:
-        notes.append(f"{counted(result.n_failed, 'evaluation')} failed")
+        cause = f"; the first error was {result.first_error!r}" if result.first_error else ""
+        notes.append(f"{counted(result.n_failed, 'evaluation')} failed{cause}")
     if not result.feasible:
         notes.append("no feasible design was found")
     counts = counted(len(result.F), "design"), counted(result.n_evaluations, "evaluation")
     report(arguments, f"found {' in '.join(counts)} ({arguments.algorithm})", notes)
     if result.stop_reason == "interrupt":
         raise KeyboardInterrupt
-
-
-@contextlib.contextmanager
-def running_users_code() -> Iterator[None]:
-    """Keep what it prints out of the data, and say where it failed if it always does."""
-    try:
-        with contextlib.redirect_stdout(sys.stderr):
-            yield
-    except AllFailedError as error:
-        frames = traceback.extract_tb(getattr(error.__cause__, "__traceback__", None))
-        place = f" at {frames[-1].filename}, line {frames[-1].lineno}" if frames else ""
-        raise UsageError(f"{error}{place}") from error
 
 
 def _lines(problem: Problem, result: Result) -> Iterator[str]:

@@ -176,6 +176,9 @@ def compare(
         if label not in known:
             raise ValueError(f"fronts has the label {label!r}, which no problem has")
         references[label] = as_sets(known[label].maximize, front=front)[0]
+        width = references[label].shape[1]
+        if width != getattr(known[label], "n_objectives", width):
+            raise ValueError(f"the front for {label} has {width} objectives, unlike the problem")
     jobs = [job for group in groups for job in group]
     with progress_bar(len(jobs), " runs", progress) as advance:
         outcomes = iter(outcomes_of(jobs, executor, checkpoint, advance))

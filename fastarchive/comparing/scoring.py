@@ -8,6 +8,7 @@ import numpy as np
 from fastarchive_kernels.arrays import Floats
 
 from .. import indicators
+from ..indicators.distances import require_same_objectives
 from ..problems.builtin import BuiltinProblem
 from ..sorting import is_nondominated
 from .jobs import Job, Outcome
@@ -52,6 +53,7 @@ def scores_of(runs: list[tuple[Job, Outcome]], front: Floats | None) -> list[Sco
     elif front is None:
         front = np.concatenate([outcome.F for _, outcome in runs])
         front = front[is_nondominated(front, keep_duplicates=False)]
+    require_same_objectives({"the front": front, "a run": runs[0][1].F})
     ref = np.ones(front.shape[1])
     if len(front):
         extent = np.ptp(front, axis=0)

@@ -1,5 +1,6 @@
 """A user's function and its bounds."""
 
+import math
 import operator
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -144,7 +145,7 @@ class Problem:
             raise TypeError("the function returned None")
         if not self._n_constraints:
             return self._as_rows(returned, rows, "objectives"), np.zeros(rows)
-        if isinstance(returned, float) and np.isnan(returned):
+        if _is_all_nan(returned):
             return np.full((rows, 1), np.nan), np.zeros(rows)
         if not isinstance(returned, tuple | list) or len(returned) != 2:
             raise ReturnError("with constraints, the function must return (objectives, g)")
@@ -176,7 +177,7 @@ class Problem:
             raise ReturnError(
                 f"the function's {what} have shape {np.shape(values)} for "
                 f"{counted(rows, 'design')}; each design needs a row of 1 to "
-                f"{_MOST_VALUES[what]:,} values"
+                f"{_MOST_VALUES[what]:,} values. To give columns, return them as a tuple"
             )
         return table
 
@@ -199,6 +200,14 @@ class Problem:
 
 
 _MOST_VALUES = {"objectives": MOST_OBJECTIVES, "constraints": 2**31}
+
+
+def _is_all_nan(returned: Any) -> bool:
+    """Whether a function has said only that it failed, with no constraints beside."""
+    if isinstance(returned, tuple | list):
+        return all(isinstance(value, float) and math.isnan(value) for value in returned)
+    floats = isinstance(returned, float | np.ndarray) and np.result_type(returned).kind == "f"
+    return floats and bool(np.isnan(returned).all())
 
 
 def _as_bounds(bounds: ArrayLike) -> Floats:

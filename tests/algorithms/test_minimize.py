@@ -5,6 +5,7 @@ from multiprocessing import get_context
 
 import numba
 import numpy as np
+import pandas as pd
 import pytest
 
 import fastarchive as fa
@@ -207,6 +208,24 @@ def test_a_broken_function_raises_with_its_traceback(algorithm):
         run(problem(lambda x: np.nan), algorithm, 9)
 
 
+@pytest.mark.parametrize("failure", [np.nan, (np.nan, np.nan), np.full(2, np.nan), None])
+def test_a_constrained_function_may_fail_in_any_form(failure):
+    result = run(problem(lambda x: failure if x[2] > 0.5 else fenced(x), n_constraints=2), "nsga2")
+    assert result.n_failed > 0
+    assert isinstance(result.first_error, TypeError) == (failure is None)
+
+
+def test_a_time_limit_does_not_hide_a_broken_function():
+    with pytest.raises(RuntimeError, match="ZeroDivisionError"):
+        run(problem(lambda x: time.sleep(0.02) or 1 / 0), "nsga2", max_seconds=0.1)
+
+
+def test_a_frame_with_a_column_named_x_is_a_warm_start():
+    function, frame = Counted(), pd.DataFrame(np.eye(4), columns=list("XYZN"))
+    run(problem(function), "nsga2", 4, initial=frame)
+    assert np.array_equal(function.designs, np.eye(4))
+
+
 def test_the_progress_bar(capsys):
     run(problem(), "nsga2", 300)
     assert capsys.readouterr().err == ""
@@ -232,6 +251,7 @@ def test_the_progress_bar(capsys):
         ({"initial": [[0, 0]]}, r"shape \(designs, 4\)"),
         ({"algorithm": algorithms.MyDE(archive=fa.EpsilonArchive([1] * 3))}, "3 values for 2"),
         ({"algorithm": algorithms.PAES(archive=fa.ParetoArchive(maximize=True))}, "differ"),
+        ({"algorithm": algorithms.MyDE(archive=fa.EpsilonArchive(1e-20))}, "epsilon is too small"),
         ({"algorithm": algorithms.SPEA2(population_size=5000)}, "limit of 5,000"),
     ],
 )

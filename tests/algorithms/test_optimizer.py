@@ -1,3 +1,6 @@
+import pickle
+import shutil
+
 import numpy as np
 import pytest
 
@@ -81,3 +84,30 @@ def test_an_optimizer_resumes_with_its_pending_designs(tmp_path, algorithm):
             optimizer.tell(X, *KNOWN.evaluate(X))
         optimizer.ask(130)
     assert np.array_equal(optimizer.result().F, finish(new(algorithm), 130).F)
+
+
+def test_a_plain_loop_finishes_after_a_resume(tmp_path):
+    lost = new("eps-moea", checkpoint=tmp_path / "run").ask(8)
+    resumed = new("eps-moea", checkpoint=tmp_path / "run")
+    X = np.concatenate([resumed.ask(5), resumed.ask(5)])
+    assert np.array_equal(X, lost)
+    resumed.tell(X, *KNOWN.evaluate(X))
+    assert finish(resumed, 8).n_evaluations == 900
+
+
+def test_a_lost_folder_warns_and_loses_no_result(tmp_path):
+    optimizer = new("nsga2", checkpoint=tmp_path / "run")
+    X = optimizer.ask()
+    shutil.rmtree(tmp_path)
+    with pytest.warns(UserWarning, match="checkpoint is stale"):
+        optimizer.tell(X, *KNOWN.evaluate(X))
+    assert optimizer.n_evaluations == 100
+
+
+@each_family
+def test_a_pickled_optimizer_goes_on_exactly(algorithm):
+    optimizer = new(algorithm)
+    for _ in range(5):
+        X = optimizer.ask(50)
+        optimizer.tell(X, *KNOWN.evaluate(X))
+    assert_same(finish(pickle.loads(pickle.dumps(optimizer)), 50), finish(optimizer, 50))

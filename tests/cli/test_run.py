@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import fastarchive as fa
+from fastarchive.cli import main
 
 MODULE = """
 import fastarchive as fa
@@ -81,3 +82,19 @@ def test_compare(cli, tmp_path):
     assert (status, len(rows), rows[-1]["problem"], rows[-1]["seed"]) == (0, 8, "poloni", "1")
     assert "Mean rank" in summary
     assert sorted(path.name for path in tmp_path.iterdir()) == ["s.csv", "s.png"]
+
+
+@pytest.mark.usefixtures("module")
+def test_files_of_one_name_are_told_apart_and_their_programs_kept_off_the_data(tmp_path, capfd):
+    for folder, factor in (("a", 1), ("b", 100)):
+        (tmp_path / folder).mkdir()
+        (tmp_path / folder / "my_design.py").write_text(
+            "import os, fastarchive as fa\nos.system('echo solver log')\n"
+            f"problem = fa.Problem(lambda x: x * {factor}, [(0, 1)] * 2)"
+        )
+    words = "compare --problems a/my_design.py:problem b/my_design.py:problem --algorithms nsga2"
+    assert main([*words.split(), "--seeds", "1", "--evaluations", "50"]) == 0
+    small, large = (
+        float(row["hypervolume"]) for row in csv.DictReader(capfd.readouterr().out.splitlines())
+    )
+    assert large == pytest.approx(1e4 * small)
