@@ -9,6 +9,8 @@ import numpy as np
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.algorithms.moo.spea2 import SPEA2
 from pymoo.core.problem import Problem
+from pymoo.operators.crossover.sbx import SBX
+from pymoo.operators.mutation.pm import PM
 from pymoo.optimize import minimize
 from scipy.stats import mannwhitneyu
 
@@ -35,8 +37,14 @@ class ForPymoo(Problem):
 
 def both_fronts(problem, algorithm, rival, seed):
     """The feasible fronts of our run and of pymoo's."""
+    # By default pymoo spares a tenth of the children from mutation. Against `auto` it may.
+    equal = (
+        {}
+        if algorithm == "auto"
+        else {"crossover": SBX(prob=0.9, eta=15), "mutation": PM(prob=1, eta=20)}
+    )
     ours = fa.minimize(problem, algorithm, max_evaluations=BUDGET, seed=seed, progress=False)
-    theirs = minimize(ForPymoo(problem), rival(pop_size=100), ("n_eval", BUDGET), seed=seed).F
+    theirs = minimize(ForPymoo(problem), rival(100, **equal), ("n_eval", BUDGET), seed=seed).F
     return ours.F[ours.violation == 0], ours.F[:0] if theirs is None else theirs
 
 

@@ -141,13 +141,23 @@ def make_new(space: Space, eta: float, random: Ints, x: Floats, one: Floats, oth
 def mate(
     space: Space, genetic: Genetic, random: Ints, one: Floats, other: Floats, children: Floats
 ) -> None:
-    """Fill in the two rows of `children`."""
-    copy_row(one, children[0])
-    copy_row(other, children[1])
-    if uniform(random) < genetic.crossover_rate:
-        cross(space, genetic.crossover_eta, random, children)
-    for child in range(2):
-        mutate(space, genetic.mutation_rate, genetic.mutation_eta, random, children[child])
-        if genetic.mutation_rate > 0:
-            make_new(space, genetic.mutation_eta, random, children[child], one, other)
-        round_integers(space, children[child])
+    """Fill in the two rows of `children`.
+
+    If neither operator has changed a child, the parents are crossed after all.
+    """
+    crossing = uniform(random) < genetic.crossover_rate
+    while True:
+        copy_row(one, children[0])
+        copy_row(other, children[1])
+        if crossing:
+            cross(space, genetic.crossover_eta, random, children)
+        for child in range(2):
+            mutate(space, genetic.mutation_rate, genetic.mutation_eta, random, children[child])
+            if crossing and genetic.mutation_rate > 0:
+                make_new(space, genetic.mutation_eta, random, children[child], one, other)
+            round_integers(space, children[child])
+        if crossing or genetic.crossover_rate == 0:
+            return
+        crossing = _same(children[0], one) or _same(children[1], other)
+        if not crossing:
+            return
