@@ -29,7 +29,7 @@ FIRST_CALLS = {
     "`BoundedArchive.extend`": "fa.BoundedArchive(100).extend(F)",
     **{
         f"`minimize`, `{name}`": f"fa.minimize(get(), {name!r}, max_evaluations=5000)"
-        for name in ("auto", "nsga2", "spea2", "eps-moea", "pa-odemo")
+        for name in ("auto", "eps-moea", "pa-odemo")
     },
 }
 PRELUDE = """
@@ -124,7 +124,7 @@ def startup_rows():
         with tempfile.TemporaryDirectory() as folder:
             calls = {"ours": process(PRELUDE + call, folder), "bare": process(BARE_NUMBA, folder)}
             cold, _ = seconds(calls["ours"])[0], calls["bare"]()
-            warm = best_times(calls, 4)
+            warm = best_times(calls, 3)
         yield work, duration(cold), duration(warm["ours"]), f"{warm['ours'] / warm['bare']:.2f}×"
 
 
