@@ -70,7 +70,7 @@ def test_a_real_signal_ends_a_compiled_run():
             signal.raise_signal(signal.SIGINT)
 
     result = fa.minimize(
-        fa.problems.get("zdt1"), "eps-moea", max_evaluations=10**12, callback=press
+        fa.problems.get("zdt1"), "eps-moea", max_evaluations=10**6, callback=press
     )
     assert (result.stop_reason, result.n_evaluations) == ("interrupt", 1000)
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
