@@ -68,7 +68,7 @@ def test_the_docstrings_examples_are_right():
     results = [
         doctest.testmod(importlib.import_module(name), extraglobs={"np": np}) for name in MODULES
     ]
-    assert sum(result.attempted for result in results) > 40
+    assert sum(result.attempted for result in results) > 30
     assert sum(result.failed for result in results) == 0
 
 

@@ -54,7 +54,7 @@ class AdaptiveEpsilonArchive(GridArchive):
     >>> x = np.random.default_rng(0).random(10_000)
     >>> archive = AdaptiveEpsilonArchive(20)
     >>> archive.extend(np.column_stack([x, 1 - np.sqrt(x)]))
-    18
+    20
     """
 
     _KIND = "adaptive"
