@@ -69,9 +69,7 @@ def test_a_real_signal_ends_a_compiled_run():
         if result.n_evaluations >= 1000:
             signal.raise_signal(signal.SIGINT)
 
-    result = fa.minimize(
-        fa.problems.get("zdt1"), "eps-moea", max_evaluations=10**6, callback=press
-    )
+    result = fa.minimize(fa.problems.get("zdt1"), "eps-moea", max_evaluations=10**6, callback=press)
     assert (result.stop_reason, result.n_evaluations) == ("interrupt", 1000)
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
 

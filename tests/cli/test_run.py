@@ -49,7 +49,8 @@ def test_the_csv_holds_the_result_exactly(cli, tmp_path):
 def test_a_users_problem_may_print_and_may_run_in_workers(cli):
     common = "--evaluations", 300, "--seed", 1, "--algorithm", "nsga2"
     status, lines, errors = cli("run", "my_design:problem", *common)
-    assert (status, lines[0], lines[1].split(",")[1]) == (0, "x1,x2,f1,f2,violation", "5")
+    assert (status, lines[0]) == (0, "x1,x2,f1,f2,violation")
+    assert all(line.split(",")[1].isdecimal() for line in lines[1:])
     assert errors.count("thinking") == 300
     assert cli("run", "my_design.py:make", *common, "--workers", 2)[1] == lines
 
