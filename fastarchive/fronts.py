@@ -4,8 +4,8 @@ Everything here takes checked, minimised tables.
 """
 
 import functools
+import threading
 import time
-from typing import Any
 
 import numpy as np
 
@@ -13,16 +13,16 @@ from fastarchive_kernels.arrays import Bools, Floats, Indices, Ints, SmallInts
 from fastarchive_kernels.bitsets import SET_SIZE
 from fastarchive_kernels.ordering import fill_places, lexicographic_order
 from fastarchive_kernels.scans import within_magnitude
-from fastarchive_kernels.sorting.distinct import best_rows, distinct_columns, ranks_of_rows
+from fastarchive_kernels.sorting.distinct import best_rows, fill_columns, ranks_of_rows
 from fastarchive_kernels.sorting.kd_ranking import (
     into_leaves,
+    new_worker,
     nothing_finished,
     order_by_leaf,
     points_of,
     rank_leaves,
 )
 from fastarchive_kernels.sorting.pairwise import PAIRWISE_ROWS, filter_pairwise, rank_pairwise
-from fastarchive_kernels.sorting.schedule import schedule_of
 from fastarchive_kernels.sorting.sieve import choose_pivots, surviving_rows
 from fastarchive_kernels.sorting.small import filter_small, rank_small, rank_small_constrained
 from fastarchive_kernels.sorting.sweeps import filter_2d, filter_3d, rank_2d
@@ -36,6 +36,9 @@ SIEVE_ROWS = SET_SIZE + 1
 _SIEVE_SHARE = 0.2
 # From this many values, a second thread repays waking it.
 _SHARED_VALUES = 30_000
+# In three objectives, a front with this share of the rows is quicker to sweep than to rank.
+_PEELED_SHARE = 0.3
+_SUBTREE_ROWS = 8 * SET_SIZE
 
 
 def nondominated_mask(table: Floats, keep_duplicates: bool, workers: int = 1) -> Bools:
@@ -96,18 +99,26 @@ def sieve(
         if share < least_share:
             break
         size = len(table)
-        threads = workers if table.size >= _SHARED_VALUES else 1
-        parts = in_parts(functools.partial(_survivors, table, pivots), size, threads)
-        kept, table = parts[0] if len(parts) == 1 else map(np.concatenate, zip(*parts, strict=True))
+        threads = workers if table.size >= THREADED_VALUES else 1
+        kept, table = _survivors(table, pivots, threads)
         rows = kept if rows is None else rows.take(kept)
         if len(table) > size * (1 - least_share / 2):  # The sample misled.
             break
     return rows, table
 
 
-def _survivors(table: Floats, pivots: Floats, start: int, stop: int) -> tuple[Any, Any]:
-    rows = surviving_rows(table, pivots, start, stop)
-    return rows, table.take(rows, axis=0)
+def _survivors(table: Floats, pivots: Floats, workers: int) -> tuple[Indices, Floats]:
+    improved: dict[int, Floats] = {}
+
+    def sift(start: int, stop: int) -> tuple[Indices, Floats]:
+        own = improved.setdefault(threading.get_ident(), pivots.copy())
+        rows = surviving_rows(table, own, start, stop)
+        return rows, table.take(rows, axis=0)
+
+    parts = in_parts(sift, len(table), workers)
+    if len(parts) == 1:
+        return parts[0]
+    return np.concatenate([rows for rows, _ in parts]), np.concatenate([F for _, F in parts])
 
 
 def _rank_distinct(table: Floats, limit: int, workers: int) -> tuple[SmallInts, Indices, Bools]:
@@ -121,28 +132,40 @@ def _sort_and_rank(
 ) -> tuple[SmallInts, Indices, Bools]:
     """The ranks of the distinct rows, exact below `limit`, and `lexicographic_order`."""
     order, is_new = lexicographic_order(table)
-    columns = distinct_columns(table, order, is_new)
-    objectives, size = table.shape[1], columns.shape[1]
+    rows = order if is_new.all() else order[is_new]
+    columns = np.empty((table.shape[1] - 1, len(rows)))
+    in_parts(functools.partial(fill_columns, table, rows, columns), len(rows), workers)
+    return _rank_columns(columns, limit, workers, stop), order, is_new
+
+
+def _rank_columns(columns: Floats, limit: int, workers: int, stop: Ints) -> SmallInts:
+    objectives, size = len(columns) + 1, columns.shape[1]
     if objectives == 1:
-        ranks = np.arange(size, dtype=np.int32)
-    elif objectives == 2:
-        ranks = filter_2d(columns[0]) if limit == 1 else rank_2d(columns[0])
-    elif objectives == 3 and limit == 1:
-        ranks = filter_3d(_places(columns[:1], 1)[0], columns[1])
-    else:
-        points = points_of(_places(columns, workers))
-        del columns
-        if size > SET_SIZE:
-            points = _in_leaves(points, workers)
-        ranks = _rank_leaves(points, limit, workers, stop)
-    return ranks, order, is_new
+        return np.arange(size, dtype=np.int32)
+    if objectives == 2:
+        return filter_2d(columns[0]) if limit == 1 else rank_2d(columns[0])
+    places, placed = np.empty(columns.shape, np.uint32), 0
+    if objectives == 3:
+        fill_places(columns[:1], places[:1])
+        ranks, placed = filter_3d(places[0], columns[1]), 1
+        if limit == 1 or not ranks.any():
+            return ranks
+        if np.count_nonzero(ranks) <= (1 - _PEELED_SHARE) * size:
+            rest = np.flatnonzero(ranks)
+            ranks[rest] += _rank_columns(columns.take(rest, axis=1), limit - 1, workers, stop)
+            return ranks
+    left, unplaced = columns[placed:], places[placed:]
+    in_parts(lambda a, b: fill_places(left[a:b], unplaced[a:b]), len(left), workers)
+    points = points_of(places)
+    return _rank_leaves(
+        _in_leaves(points, workers) if size > SET_SIZE else points, limit, workers, stop
+    )
 
 
 def _in_leaves(points: Indices, workers: int) -> Indices:
-    order, span = np.arange(len(points), dtype=np.uint32), len(points)
-    if workers > 1:  # The top of the tree first, and then its subtrees at once.
-        span = SET_SIZE << (len(points) // (4 * workers * SET_SIZE)).bit_length()
-        order_by_leaf(points, order, span)
+    """The top of the tree comes first, and then each subtree, while its rows are in cache."""
+    order, span = np.arange(len(points), dtype=np.uint32), _SUBTREE_ROWS
+    order_by_leaf(points, order, span)
 
     def order_subtrees(first: int, stop: int) -> None:
         for start in range(first * span, stop * span, span):
@@ -153,17 +176,12 @@ def _in_leaves(points: Indices, workers: int) -> Indices:
 
 
 def _rank_leaves(points: Indices, limit: int, workers: int, stop: Ints) -> SmallInts:
-    done, schedule = nothing_finished(points), schedule_of(points, workers > 1)
+    done = nothing_finished(points)
 
     def work(*part: int) -> None:
-        while not rank_leaves(points, done, schedule, limit, stop):
+        worker = new_worker(done, limit)
+        while not rank_leaves(points, done, worker, limit, stop):
             time.sleep(0)
 
-    in_parts(work, len(schedule.waiting), workers)
+    in_parts(work, min(workers, len(points) // SET_SIZE + 1), workers)
     return done.results
-
-
-def _places(columns: Floats, workers: int) -> Indices:
-    places = np.empty(columns.shape, np.uint32)
-    in_parts(lambda a, b: fill_places(columns[a:b], places[a:b]), len(columns), workers)
-    return places

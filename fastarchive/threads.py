@@ -1,8 +1,8 @@
 """Runs GIL-free kernels on threads: to share work, and to let Ctrl-C through."""
 
+import collections
 import contextlib
 import functools
-import itertools
 import os
 import queue
 import threading
@@ -23,6 +23,8 @@ NEVER_STOP = np.zeros(1, np.int64)
 # On some platforms a wait without a timeout cannot be interrupted.
 _POLL_SECONDS = 0.1
 _IDLE_SECONDS = 0.25
+# Cores differ in speed, so each takes the next of many parts when it is free.
+_PARTS_A_WORKER = 6
 
 
 def as_workers(workers: int) -> int:
@@ -84,13 +86,28 @@ def _serve(inbox: _Inbox) -> None:
 
 
 def in_parts(work: Callable[[int, int], Result], size: int, workers: int) -> list[Result]:
-    """Call `work(start, stop)` on up to `workers` parts of `range(size)` at once."""
-    parts = min(workers, size)
-    if parts <= 1:
+    """Call `work(start, stop)` on parts of `range(size)`, up to `workers` at once."""
+    if min(workers, size) <= 1:
         return [work(0, size)]
-    first, *others = itertools.pairwise(size * part // parts for part in range(parts + 1))
-    tasks = [_Task(functools.partial(work, *bounds)) for bounds in others]
-    return [work(*first), *(task.result() for task in tasks)]
+    parts = min(_PARTS_A_WORKER * workers, size)
+    waiting, results = collections.deque(range(parts)), {}
+
+    def take_parts() -> None:
+        while (part := _next(waiting)) is not None:
+            results[part] = work(size * part // parts, size * (part + 1) // parts)
+
+    tasks = [_Task(take_parts) for _ in range(min(workers, size) - 1)]
+    take_parts()
+    for task in tasks:
+        task.result()
+    return [results[part] for part in range(parts)]
+
+
+def _next(waiting: collections.deque[int]) -> int | None:
+    try:
+        return waiting.popleft()
+    except IndexError:
+        return None
 
 
 def interruptibly(work: Callable[[Ints], Result]) -> Result:

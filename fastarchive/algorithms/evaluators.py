@@ -6,8 +6,6 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
 from typing import Any, TypeAlias, TypeVar, cast
 
-import numpy as np
-
 from fastarchive_kernels.arrays import Floats
 
 from ..problems.problem import Problem, ReturnError
@@ -15,6 +13,7 @@ from .flights import Flight
 from .interrupts import Interrupts
 
 Outcome: TypeAlias = "Future[tuple[Floats, Floats]]"
+Attempt: TypeAlias = tuple[Floats, Floats] | BaseException
 Value = TypeVar("Value")
 
 # A vectorised batch goes to an executor in this many parts, whatever its number of workers.
@@ -44,25 +43,27 @@ class Evaluator:
         if self._executor is not None:
             return self._fill_through(self._executor, flight, go_on)
         size = len(flight.X)
-        if size == 1 or (self._problem.vectorized and not np.count_nonzero(flight.done)):
-            if not flight.done[0]:
-                self._evaluate_here(flight, slice(None))
-            return True
         for number, rows in enumerate(self._parts(flight, 1 if self._problem.vectorized else size)):
             if number and not go_on():
                 return False
-            self._evaluate_here(flight, rows)
+            self.settle(flight, rows, self.attempt(flight.X[rows]))
         return True
 
-    def _evaluate_here(self, flight: Flight, rows: slice) -> None:
+    def attempt(self, X: Floats) -> Attempt:
+        """One call here: its results, or whatever it raised."""
         try:
-            results = self._welcoming(self._problem._evaluate, flight.X[rows])
-        except ReturnError:
-            raise
-        except Exception as error:
-            self._fail(flight, rows, error)
+            return self._welcoming(self._problem._evaluate, X)
+        except BaseException as error:
+            return error
+
+    def settle(self, flight: Flight, rows: slice, attempt: Attempt) -> None:
+        """Record an attempt, or raise what was no mere failure."""
+        if isinstance(attempt, tuple):
+            flight.record(rows, *attempt)
+        elif isinstance(attempt, Exception) and not isinstance(attempt, ReturnError):
+            self._fail(flight, rows, attempt)
         else:
-            flight.record(rows, *results)
+            raise attempt
 
     def _welcoming(self, call: Callable[..., Value], *arguments: Any) -> Value:
         self._interrupts.welcome = True

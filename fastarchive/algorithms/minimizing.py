@@ -2,6 +2,7 @@
 
 import copy
 import dataclasses
+import functools
 import math
 import os
 import time
@@ -14,7 +15,7 @@ from ..problems.problem import Problem
 from ..progress import progress_bar
 from ..seeds import Seed
 from .checkpoints import resume, save_checkpoint, update_checkpoint
-from .evaluators import Evaluator
+from .evaluators import Attempt, Evaluator
 from .flights import Flight
 from .interrupts import Interrupts
 from .results import Result
@@ -139,18 +140,30 @@ class _Driver:
         return dataclasses.replace(result, first_error=self._evaluator.first_error)
 
     def _step(self) -> None:
-        run, search = self._run, self._run.search
+        run, search, attempt = self._run, self._run.search, None
         if self._flight is None:
-            least = _EXECUTOR_BATCH if self.in_parallel and isinstance(search, SteadySearch) else 1
+            steady = isinstance(search, SteadySearch)
+            least = _EXECUTOR_BATCH if self.in_parallel and steady else 1
             size = self.batch_size or max(search.batch_size(0), least)
             size = min(size, run.budget - run.evaluated)
-            if self._step_compiled(size):
+            if steady and self._step_compiled(size):
                 return
-            self._flight = Flight(*search.propose(size), len(run.signs))
-        flight = self._flight
-        if self._call_user(lambda: self._evaluator.fill(flight, self._go_on)):
-            flight.land(run)
+            X, tags = search.propose(size)
+            # The usual step is one call that works, and needs no record of what is out.
+            if not self.in_parallel and (size == 1 or run.problem.vectorized):
+                attempt = self._evaluator.attempt(X)
+                if isinstance(attempt, tuple) and attempt[0].shape[1] == len(run.signs):
+                    run.absorb(X, *attempt, tags)
+                    return
+            self._flight = Flight(X, tags, len(run.signs))
+        if self._call_user(functools.partial(self._fill, self._flight, attempt)):
+            self._flight.land(run)
             self._flight = None
+
+    def _fill(self, flight: Flight, attempt: Attempt | None) -> bool:
+        if attempt is not None:
+            self._evaluator.settle(flight, slice(None), attempt)
+        return self._evaluator.fill(flight, self._go_on)
 
     def _step_compiled(self, size: int) -> bool:
         run, search = self._run, self._run.search

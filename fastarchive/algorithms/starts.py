@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fastarchive_kernels.arrays import Floats, Ints
-from fastarchive_kernels.evolution.space import Space
+from fastarchive_kernels.evolution.space import WORK_SHAPE, Space
 
 from ..archives.base import Archive
 from ..checks import refuse_values
@@ -26,7 +26,7 @@ def space_of(problem: Problem) -> Space:
     (lower, upper), is_integer = problem.bounds.T, problem._is_integer
     lower = np.where(is_integer, np.ceil(lower) - _REACH, lower)
     upper = np.where(is_integer, np.floor(upper) + _REACH, upper)
-    return Space(lower, upper, is_integer, bool(is_integer.any()), np.ones((8, 5)))
+    return Space(lower, upper, is_integer, bool(is_integer.any()), np.ones(WORK_SHAPE))
 
 
 def warm_start(problem: Problem, initial: Any) -> Floats:

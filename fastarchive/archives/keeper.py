@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from fastarchive_kernels.archives.extremes import Extremes, contenders, offer_extremes
-from fastarchive_kernels.archives.grids import Grid, boxes_of
+from fastarchive_kernels.archives.extremes import Extremes, offer_extremes
+from fastarchive_kernels.archives.grids import Grid
 from fastarchive_kernels.archives.index import EMPTY, LIVE, USED, empty_index, reorganized
 from fastarchive_kernels.archives.offering import (
     REFIT,
@@ -21,23 +21,28 @@ from fastarchive_kernels.archives.offering import (
     offer_rows,
 )
 from fastarchive_kernels.archives.rules import BOX, PARETO, Rule, indexed_width, record_width
-from fastarchive_kernels.archives.screening import screened
 from fastarchive_kernels.archives.winners import box_winners
 from fastarchive_kernels.arrays import Floats, Ints
 from fastarchive_kernels.compiling import without_dispatch
 from fastarchive_kernels.pinning import Pins
 
-from ..fronts import nondominated_mask, sieve
+from .batches import (
+    LONG_ROWS,
+    Rows,
+    filtered_together,
+    leading_rows,
+    offered_by_sets,
+    suits_sets,
+    unsieved,
+)
 
 NO_WATCH = Watch(0, 0, np.empty((3, 0)))
 # Filtering a batch together with all the members pays from this many rows for each member...
 _BATCH_SHARE = 0.25
 # ...and this many in all.
 _BATCH_ROWS = 512
-# Hashing a row costs little more than sieving it, so the sieve must promise this share.
-_SIEVE_SHARE = 0.85
-# Screening for the rows that lead their box pays from this many; parts grow to this.
-_SCREENED_ROWS, _MOST_SCREENED_ROWS = 2**12, 2**20
+# The parts that are screened for the rows that lead their box grow to this.
+_MOST_SCREENED_ROWS = 2**20
 # A kernel takes at most this many rows between chances for Ctrl-C.
 _ROWS_A_CALL = 2**14
 
@@ -83,19 +88,12 @@ def _pins() -> Pins:
     return Pins(offer_pinned, _example(), 0, np.inf)
 
 
-def _screen(grid: Grid, table: Floats, interim: bool) -> Ints | None:
-    """The rows that pass `screened`, or None if it does not suit them."""
-    suits, rows = screened(grid, table, interim) if len(table) >= _SCREENED_ROWS else (False, None)
-    return rows if suits else None
-
-
 class Keeper:
     """The points that survive one rule. They are indexed only once they are met one at a time."""
 
     def __init__(self, rule: Rule, extremes: Extremes, watch: Watch = NO_WATCH) -> None:
         self.rule, self.extremes, self.watch = rule, extremes, watch
         self._objectives = extremes.points.shape[1]
-        self._indexed = False
         self.load(np.empty((0, self._objectives)), np.empty(0, np.int64))
         self.start_batch(0)
 
@@ -106,9 +104,11 @@ class Keeper:
         """Replace the members with points that do not beat one another, in order of arrival."""
         self._points, self._ids = points, ids
         self.address: Any = None
-        if self._indexed:
-            del self.store
-            self._indexed = False
+        vars(self).pop("store", None)
+
+    @property
+    def _indexed(self) -> bool:
+        return "store" in vars(self)
 
     def members(self, first: int = 0) -> tuple[Floats, Ints]:
         """New arrays of the members with ids from `first` on, in order of arrival."""
@@ -134,7 +134,6 @@ class Keeper:
         else:  # The same, without compiling those two yet.
             index = empty_index(0, record_width(kind, m), indexed_width(kind, m))
         self.load(self._points[:0].copy(), self._ids[:0].copy())
-        self._indexed = True
         return Store(self.rule, index, self.extremes, self.watch)
 
     def reorganize(self) -> None:
@@ -144,27 +143,35 @@ class Keeper:
 
     def offer_rows(self, table: Floats, ids: Ints) -> int | None:
         """Offer rows in order. If the watch asks for a new grid, stop and return how many."""
-        order_free = self.rule.kind in (PARETO, BOX) and self.watch is NO_WATCH
-        if order_free and len(table) >= max(_BATCH_ROWS, _BATCH_SHARE * len(self)):
-            self._filter_together(table, ids)
-            return None
-        if self.rule.kind == BOX and len(table) >= _SCREENED_ROWS:
+        kind = self.rule.kind
+        if self.watch is NO_WATCH and len(table) >= max(_BATCH_ROWS, _BATCH_SHARE * len(self)):
+            if len(self.extremes.ids):  # Offering a row again leaves the extremes as they are.
+                offer_extremes(self.extremes, table, ids)
+            if kind in (PARETO, BOX):
+                before = self.members()
+                self._replace(before, filtered_together(self.rule, before, (table, ids)))
+                return None
+            table, ids = unsieved(self.rule.grid, (table, ids))
+            if suits_sets(len(self), table):
+                before = self.members()
+                after, done = offered_by_sets(self.rule, before, (table, ids))
+                self._replace(before, after)
+                table, ids = table[done:], ids[done:]
+        elif kind == BOX and len(table) >= LONG_ROWS:
             return self._offer_leaders(table, ids)
-        return self._offer_each(table, ids)
+        return self._offer_each(table, ids) if len(table) else None
+
+    def _replace(self, before: Rows, after: Rows) -> None:
+        self.load(*after)
+        if len(before[1]):
+            gone = ~np.isin(before[1], after[1], assume_unique=True)
+            self._vacated.append(before[0][gone & (before[1] < self._batch_start)])
 
     def _offer_leaders(self, table: Floats, ids: Ints) -> int | None:
-        """Offer only the rows that can change anything: others in their box have beaten the rest.
-
-        A new grid voids the screening, so it takes parts that grow while the grid stands.
-        """
-        start, size = 0, _SCREENED_ROWS
+        """A new grid voids the screening, so it takes parts that grow while the grid stands."""
+        start, size = 0, LONG_ROWS
         while start < len(table):
-            part = table[start : start + size]
-            chosen = np.zeros(len(part), np.bool_)
-            leaders = _screen(self.rule.grid, part, True)
-            chosen[box_winners(self.rule.grid, part, True) if leaders is None else leaders] = True
-            chosen[contenders(self.extremes, part)] = True
-            rows = start + np.flatnonzero(chosen)
+            rows = start + leading_rows(self.rule.grid, self.extremes, table[start : start + size])
             done = self._offer_each(table.take(rows, axis=0), ids.take(rows))
             if done is not None:
                 return int(rows[done - 1]) + 1
@@ -200,26 +207,3 @@ class Keeper:
         return len(box_winners(self.rule.grid, np.concatenate([vacated, arrived]), False)) - len(
             vacated
         )
-
-    def _filter_together(self, table: Floats, ids: Ints) -> None:
-        """One winner a box, then one filter: exact, as the order of arrival decides only ties."""
-        if len(self.extremes.ids):
-            offer_extremes(self.extremes, table, ids)
-        grid, boxed = self.rule.grid, self.rule.kind == BOX
-        rows, table = sieve(table, least_share=_SIEVE_SHARE)
-        ids = ids if rows is None else ids.take(rows)
-        if boxed and (passed := _screen(grid, table, False)) is not None:
-            table, ids = table.take(passed, axis=0), ids.take(passed)
-        if boxed:
-            winners = np.sort(box_winners(grid, table, False))
-            table, ids = table.take(winners, axis=0), ids.take(winners)
-        points, held_ids = self.members()
-        if len(points):
-            table, ids = np.concatenate([points, table]), np.concatenate([held_ids, ids])
-        if boxed and len(points):
-            winners = np.sort(box_winners(grid, table, False))
-            table, ids = table.take(winners, axis=0), ids.take(winners)
-        best = np.flatnonzero(nondominated_mask(boxes_of(grid, table) if boxed else table, False))
-        self.load(table.take(best, axis=0), ids.take(best))
-        earlier = held_ids < self._batch_start
-        self._vacated.append(points[earlier & ~np.isin(held_ids, self._ids, assume_unique=True)])

@@ -111,6 +111,16 @@ def _emit_occupied_words(builder: Any, members: Any) -> Any:
     return lane_mask(builder, builder.icmp_unsigned("!=", members, _EMPTY))
 
 
+def _emit_words(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
+    return _emit_occupied_words(builder, values[0])
+
+
+@primitive(_emit_words, types.int64, _BITSET)
+def occupied_words(members: Bitset) -> int:
+    """A bit for each of a set's eight words that has members."""
+    return sum(1 << word for word in range(LANES) if members >> 64 * word & 2**64 - 1)
+
+
 def _emit_has_members(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
     return builder.icmp_unsigned("!=", _emit_occupied_words(builder, values[0]), WORD(0))
 

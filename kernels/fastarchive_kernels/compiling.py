@@ -8,7 +8,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.extending import lower_builtin, type_callable
 
-from .cache import cache_folder
+from .cache import NUMBA_IS_TESTED, cache_folder
 from .deferred import register_helper
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -123,5 +123,10 @@ def _entry_point(function: Function, **options: bool) -> Function:
     finally:
         numba.config.CACHE_DIR = users_folder
     # A user's own cache locator can overrule the folder, and with it the guard against stale code.
-    guarded = compiled.stats.cache_path.startswith(str(folder))
-    return cast(Function, compiled if guarded else compile_with())
+    if not compiled.stats.cache_path.startswith(str(folder)):
+        return cast(Function, compile_with())
+    if NUMBA_IS_TESTED:
+        from .loading import load_quickly
+
+        load_quickly(compiled)
+    return cast(Function, compiled)

@@ -4,8 +4,7 @@ import numpy as np
 
 from .arrays import Floats
 from .compiling import kernel
-from .ordering import sort_space, sort_span
-from .words import as_int
+from .ordering import sort_by, sort_space
 
 
 @kernel
@@ -18,10 +17,7 @@ def crowding_distance(F: Floats) -> Floats:
     space = sort_space(size)
     values, order = space.keys, space.order
     for objective in range(F.shape[1] if size > 2 else 0):
-        for row in range(size):
-            values[row] = F[row, objective]
-            order[row] = row
-        sort_span(space, as_int(0), size)
+        sort_by(space, F[:, objective])
         if values[0] == values[size - 1]:
             continue
         # Infinite values are ends too, and stay out of the range.

@@ -13,12 +13,12 @@ import numba
 from numba.core import compiler, registry, types
 from numba.extending import lower_builtin, register_jitable, type_callable
 
-_NEWEST_TESTED = (0, 68)
+from .cache import NUMBA_IS_TESTED
 
 
 def register_helper(function: Callable[..., Any], forceinline: bool) -> None:
     """Make a function that allocates nothing callable from compiled code."""
-    if numba.version_info.short > _NEWEST_TESTED:
+    if not NUMBA_IS_TESTED:
         options = {"_nrt": False, "fastmath": False, "error_model": "numpy"}
         register_jitable(forceinline=forceinline, no_cfunc_wrapper=True, **options)(function)
         return

@@ -71,18 +71,21 @@ def lanes_below(first: Floats, row: int, second: Floats, other_row: int) -> int:
     return sum(1 << lane for lane in range(LANES) if first[row, lane] < second[other_row, lane])
 
 
-def _emit_leading(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
+def _emit_at_most_from(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
     kind = ir.VectorType(_FLOAT, LANES).as_pointer()
-    starts = (context.make_array(kinds[k])(context, builder, values[k]).data for k in (0, 1))
+    starts = (
+        builder.gep(context.make_array(kinds[k])(context, builder, values[k]).data, [values[k + 1]])
+        for k in (0, 2)
+    )
     first, second = (builder.load(builder.bitcast(start, kind), align=8) for start in starts)
     return lane_mask(builder, builder.fcmp_ordered("<=", first, second))
 
 
-@primitive(_emit_leading, types.int64, None, None)
-def leading_at_most(first: Floats, second: Floats) -> int:
-    """Bit k says whether `first[k] <= second[k]`, for k under 8.
+@primitive(_emit_at_most_from, types.int64, None, types.int64, None, types.int64)
+def at_most_from(first: Floats, start: int, second: Floats, other_start: int) -> int:
+    """Bit k says whether `first[start + k] <= second[other_start + k]`, for k under 8.
 
     Of shorter vectors it reads past the end, so there must be memory there.
     """
-    pairs = zip(first[:LANES], second[:LANES], strict=False)
+    pairs = zip(first[start : start + LANES], second[other_start:], strict=False)
     return sum(1 << lane for lane, (one, other) in enumerate(pairs) if one <= other)

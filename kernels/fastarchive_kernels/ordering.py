@@ -1,17 +1,18 @@
 """Stable sorting by distribution: linear time on any float64 values but NaN."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .arrays import Bools, Floats, Indices
-from .compiling import helper, inlined, kernel
+from .compiling import helper, inlined, kernel, lean_kernel
 from .words import as_int, bit_length, float_bits, unsigned
 
 # Spans up to this long are finished by insertion.
 INSERTION_LIMIT = 32
-# A span this long fits the second-level cache, and gets a bucket for each value.
-_IN_CACHE = 16384
+# A span up to this long stays in cache, and gets two buckets a value, up to this many.
+_IN_CACHE, _MOST_BUCKETS = 65536, 32768
 # Longer spans get few buckets, so that the places being written stay in cache.
 _FEW_BUCKETS = 512
 # Buckets of equal width suit most data. Spans that survive this many such passes are cut by bit
@@ -43,7 +44,7 @@ def sort_space(size: int) -> SortSpace:
         np.empty(size),
         np.empty(size, np.uint32),
         np.empty(size, np.uint32),
-        np.empty(2 * min(size, _IN_CACHE) + 1, np.uint32),
+        np.empty(min(2 * size, _MOST_BUCKETS) + 1, np.uint32),
         np.empty(3 * (size // INSERTION_LIMIT + 1), np.uint32),
     )
 
@@ -82,7 +83,7 @@ def _assign_buckets(keys: Floats, buckets: Indices, passes: int) -> int:
         high = key if key > high else high
     if ascending:
         return 0
-    count = 2 * keys.size if keys.size <= _IN_CACHE else _FEW_BUCKETS
+    count = min(2 * keys.size, _MOST_BUCKETS) if keys.size <= _IN_CACHE else _FEW_BUCKETS
     scale = (count - 1) / (high - low)
     if passes < _LINEAR_PASSES and 0.0 < scale < np.inf:
         for position in range(keys.size):
@@ -122,7 +123,7 @@ def _distribute(space: SortSpace, start: int, stop: int, count: int) -> int:
     return largest
 
 
-@kernel
+@lean_kernel
 def sort_span(space: SortSpace, start: int, stop: int) -> None:
     """Sort `keys[start:stop]` stably, and `order` with it. Most-significant-digit buckets, O(n)."""
     keys, order, pending = space.keys, space.order, space.pending
@@ -151,6 +152,14 @@ def sort_span(space: SortSpace, start: int, stop: int) -> None:
                     top += 3
                 bucket_start = bucket_stop
         _insertion_sort(keys, order, unsorted_from, end)
+
+
+@helper
+def sort_by(space: SortSpace, values: NDArray[Any]) -> None:
+    """Leave the values sorted in `keys`, and their positions in `order`."""
+    for row in range(values.size):
+        space.keys[row], space.order[row] = values[row], row
+    sort_span(space, as_int(0), values.size)
 
 
 @kernel
@@ -192,9 +201,6 @@ def fill_places(columns: Floats, places: Indices) -> None:
     size = columns.shape[1]
     space = sort_space(size)
     for column in range(columns.shape[0]):
-        for row in range(size):
-            space.keys[row] = columns[column, row]
-            space.order[row] = row
-        sort_span(space, as_int(0), size)
+        sort_by(space, columns[column])
         for place in range(size):
             places[column, space.order[place]] = place

@@ -18,7 +18,7 @@ from numba.extending import lower_builtin, models, register_model, type_callable
 
 from .arrays import Floats
 from .compiling import Function
-from .lanes import LANES, broadcast, lane_mask
+from .lanes import LANES, broadcast, lane_mask, row_pointer
 from .words import WORD, float_bits
 
 # One float or eight, and one truth value or eight.
@@ -199,23 +199,30 @@ def looked_up(table: Floats, position: Wide) -> Wide:
     return table[np.int64(position)]
 
 
-def _emit_column(context: Any, builder: Any, call: Any, values: Any) -> Any:
+def _emit_column(clamped: bool, context: Any, builder: Any, call: Any, values: Any) -> Any:
     table, start, column = values
     rows = builder.extract_value(context.make_array(call.args[0])(context, builder, table).shape, 0)
     last, elements = builder.sub(rows, WORD(1)), []
     for lane in range(LANES):
         row = builder.add(start, WORD(lane))
-        row = builder.select(builder.icmp_signed("<", row, last), row, last)
+        if clamped:
+            row = builder.select(builder.icmp_signed("<", row, last), row, last)
         elements.append(
             builder.load(_address(context, builder, call.args[0], table, [row, column]))
         )
     return _gathered(builder, elements)
 
 
-@_either_width(_emit_column, _WIDE)
+@_either_width(functools.partial(_emit_column, True), _WIDE)
 def column_of(table: Floats, start: int, column: int) -> Wide:
     """A column's values in the eight rows from `start`. Past the end, the last row repeats."""
     return table[np.minimum(start + np.arange(LANES), len(table) - 1), column]
+
+
+@_either_width(functools.partial(_emit_column, False), _WIDE)
+def whole_column_of(table: Floats, start: int, column: int) -> Wide:
+    """The same, sooner, where all eight rows exist."""
+    return table[start + np.arange(LANES), column]
 
 
 def _emit_set_column(context: Any, builder: Any, call: Any, values: Any) -> Any:
@@ -231,6 +238,31 @@ def _emit_set_column(context: Any, builder: Any, call: Any, values: Any) -> Any:
 def set_column(table: Floats, start: int, column: int, values: Wide) -> None:
     """Write eight rows of a column."""
     table[start : start + LANES, column] = values
+
+
+def _row_pointer(context: Any, builder: Any, call: Any, values: Any) -> Any:
+    return row_pointer(context, builder, call.args[0], values[0], values[1], _VECTOR.element)
+
+
+def _emit_row(context: Any, builder: Any, call: Any, values: Any) -> Any:
+    return builder.load(_row_pointer(context, builder, call, values), align=8)
+
+
+@_either_width(_emit_row, _WIDE)
+def row_of(table: Floats, row: int) -> Wide:
+    """A row of a table that has eight columns."""
+    return table[row].copy()
+
+
+def _emit_set_row(context: Any, builder: Any, call: Any, values: Any) -> Any:
+    builder.store(values[2], _row_pointer(context, builder, call, values), align=8)
+    return context.get_dummy_value()
+
+
+@_either_width(_emit_set_row, types.none)
+def set_row(table: Floats, row: int, values: Wide) -> None:
+    """Write such a row."""
+    table[row] = values
 
 
 def _emit_widened(context: Any, builder: Any, call: Any, values: Any) -> Any:

@@ -12,7 +12,7 @@ from .compiling import inlined, primitive
 
 WORD = ir.IntType(64)
 _ALL_ONES = 2**64 - 1
-_EXCHANGING = threading.Lock()
+_COUNTING = threading.Lock()
 _GOLDEN_RATIO = 0x9E3779B97F4A7C15
 
 
@@ -120,12 +120,12 @@ def unsigned(index: int) -> int:
 
 def _emit_shared_value(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
     flag = context.make_array(kinds[0])(context, builder, values[0])
-    return builder.load_atomic(flag.data, "monotonic", 8)
+    return builder.load_atomic(flag.data, "acquire", 8)
 
 
 @primitive(_emit_shared_value, types.int64, None)
 def shared_value(flag: Ints) -> int:
-    """`flag[0]`, which another thread may set. The read is never hoisted out of a loop."""
+    """`flag[0]`, which another thread may set, and all that it wrote before. Never hoisted."""
     return int(flag[0])
 
 
@@ -135,14 +135,14 @@ def is_raised(flag: Ints) -> bool:
     return shared_value(flag) != 0
 
 
-def _emit_exchange(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
-    flag = context.make_array(kinds[0])(context, builder, values[0])
-    return builder.atomic_rmw("xchg", flag.data, values[1], "acq_rel")
+def _emit_count_up(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
+    counter = context.make_array(kinds[0])(context, builder, values[0])
+    return builder.atomic_rmw("add", counter.data, WORD(1), "acq_rel")
 
 
-@primitive(_emit_exchange, types.int64, None, types.int64)
-def exchange(flag: Ints, value: int) -> int:
-    """Set `flag[0]` and return what it was, as one step for all threads."""
-    with _EXCHANGING:
-        old, flag[0] = int(flag[0]), value
-    return old
+@primitive(_emit_count_up, types.int64, None)
+def count_up(counter: Ints) -> int:
+    """Add 1 to `counter[0]` and return what it was, as one step for all threads."""
+    with _COUNTING:
+        counter[0] += 1
+        return int(counter[0]) - 1

@@ -8,7 +8,7 @@ from scipy import stats
 from fastarchive_kernels.evolution import population, powers, strength, substitutes
 from fastarchive_kernels.evolution.differential import Differential, make_trial
 from fastarchive_kernels.evolution.genetic import cross, mutate
-from fastarchive_kernels.evolution.space import CLIP, MIDPOINT, REDRAW, Space
+from fastarchive_kernels.evolution.space import CLIP, MIDPOINT, REDRAW, WORK_SHAPE, Space
 from fastarchive_kernels.wide import column_of, set_column, widened
 
 from .. import samples
@@ -18,7 +18,7 @@ each_kind = pytest.mark.parametrize("kind", [samples.cloud, samples.tied, sample
 
 
 def unit_box(size):
-    return Space(np.zeros(size), np.ones(size), np.zeros(size, bool), False, np.ones((8, 5)))
+    return Space(np.zeros(size), np.ones(size), np.zeros(size, bool), False, np.ones(WORK_SHAPE))
 
 
 @pytest.mark.parametrize("eta", [2.0, 7.5])

@@ -16,6 +16,7 @@ from ..compiling import helper, inlined, kernel, short_loops
 from ..kd_order import kd_order
 from ..lanes import LANES, lanes_at_least, lanes_at_most
 from ..words import as_int, lowest_bit, unsigned
+from .hints import HINTS
 
 EMPTY = -1
 # Places in `state`: the slots taken so far, those still occupied, the count of slots at which
@@ -24,9 +25,6 @@ USED, LIVE, DUE, _FIRST_LEAF, _STACK = range(5)
 _STATE_SIZE = _STACK + 12 * LANES
 # The smallest block worth ordering.
 _BLOCK = 64
-# Hints for more boxes than this would not stay in cache.
-_HINTED_BOXES, HINTS_A_BOX = 4096, 4
-_HINTS = _HINTED_BOXES * HINTS_A_BOX
 
 
 class Index(NamedTuple):
@@ -38,7 +36,7 @@ class Index(NamedTuple):
     lower: Floats  # Row node * width + column: the children's least values; at a leaf, its records.
     upper: Floats  # Their greatest values, for the nodes that are not leaves.
     state: Ints
-    hints: Indices  # By hash of a box: the slots that last won against a point in that box.
+    hints: Indices
 
 
 class Query(NamedTuple):
@@ -187,7 +185,7 @@ def empty_index(members: int, record_width: int, width: int) -> Index:
         np.empty(((first_leaf + slots // LANES) * width, LANES)),
         np.empty((first_leaf * width, LANES)),
         np.empty(_STATE_SIZE, np.int64),
-        np.empty(_HINTS, np.uint32),
+        np.empty(HINTS, np.uint32),
     )
     for slot in range(slots):
         index.ids[slot] = EMPTY
@@ -204,7 +202,7 @@ def empty_index(members: int, record_width: int, width: int) -> Index:
 @helper
 def _move_hints(hints: Indices, moved: Indices, moved_to: Indices, start: int) -> None:
     """Most runs of hints name none of the slots from `start`, which one vectorised pass shows."""
-    for run in range(0, _HINTS, 32):
+    for run in range(0, HINTS, 32):
         latest = np.uint32(0)
         for hint in range(32):
             moved[unsigned(run + hint)] = slot = hints[unsigned(run + hint)]

@@ -6,12 +6,12 @@ from ..arrays import Floats, Ints
 from ..compiling import inlined, kernel, lean_kernel, short_loops
 from ..lanes import LANES
 from ..pinning import unpinned
-from ..words import as_int, float_bits, lowest_bit, mix, unsigned
+from ..words import as_int, lowest_bit, unsigned
 from .extremes import Extremes, offer_extreme
+from .hints import HINTS_A_BOX, first_hint, remember
 from .index import (
     DUE,
     EMPTY,
-    HINTS_A_BOX,
     LIVE,
     USED,
     Index,
@@ -122,15 +122,9 @@ def _admit(rule: Rule, index: Index, m: int, record: Floats, log: Evictions) -> 
 
 
 @inlined
-def _first_hint(index: Index, described: Floats) -> int:
-    code = float_bits(described[unsigned(described.size - 1)])
-    return (mix(0, code) >> 8) * HINTS_A_BOX & index.hints.size - 1
-
-
-@inlined
 def _beaten_by_hint(rule: Rule, index: Index, m: int, described: Floats) -> bool:
     """Try the members that last won in a newcomer's box. One that wins again moves up a place."""
-    first, hints = _first_hint(index, described), index.hints
+    first, hints = first_hint(described), index.hints
     for place in range(first, first + HINTS_A_BOX):
         slot = hints[unsigned(place)]
         if beats(rule, m, index.records[slot], described) and index.ids[slot] != EMPTY:
@@ -150,11 +144,7 @@ def _contest(store: Store, m: int, described: Floats, member: int, log: Eviction
         outcome = CHANGED | (NEW_BOX if slot == index.state[USED] else 0)
         assign(index, slot, record, member)
         outcome |= REORGANIZE if index.state[USED] >= index.state[DUE] else 0
-    first, moved = _first_hint(index, described), slot
-    for place in range(first, first + HINTS_A_BOX):
-        index.hints[unsigned(place)], moved = moved, as_int(index.hints[unsigned(place)])
-        if moved == slot or index.ids[moved] == EMPTY:
-            break
+    remember(index.hints, first_hint(described), slot, index.ids)
     return outcome
 
 

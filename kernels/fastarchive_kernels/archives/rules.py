@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from ..arrays import Floats
 from ..compiling import helper, inlined
-from ..lanes import LANES, leading_at_most
+from ..lanes import LANES, at_most_from
 from ..wide import column_of, set_column, widened
 from ..words import as_int, unsigned
 from .grids import Grid, locate, normalized, squared_gap
@@ -164,7 +164,7 @@ def _compared(m: int, kind: int, first: Floats, second: Floats) -> tuple[bool, b
             no_worse(first, second, m, box_stop),
             kind != IMPLICIT and no_worse(second, first, m, box_stop),
         )
-    above, below = ~leading_at_most(first, second), ~leading_at_most(second, first)
+    above, below = ~at_most_from(first, 0, second, 0), ~at_most_from(second, 0, first, 0)
     f, box = (1 << m) - 1, (1 << m) - 1 << m
     return above & f == 0, below & f == 0, above & box == 0, below & box == 0
 

@@ -12,12 +12,12 @@ from ..ordering import fill_places, lexicographic_order
 from ..sorting.distinct import best_rows, distinct_columns, ranks_of_rows
 from ..sorting.kd_ranking import (
     into_leaves,
+    new_worker,
     nothing_finished,
     order_by_leaf,
     points_of,
     rank_leaves,
 )
-from ..sorting.schedule import schedule_of
 from ..sorting.sieve import choose_pivots, surviving_rows
 from ..sorting.small import filter_small, rank_small
 from ..sorting.sweeps import rank_2d
@@ -40,7 +40,7 @@ def _rank_distinct(F: Floats, limit: int) -> tuple[SmallInts, Indices, Bools]:
         order_by_leaf(points, rows, as_int(SET_SIZE))
         points = into_leaves(points, rows)
         done = nothing_finished(points)
-        rank_leaves(points, done, schedule_of(points, limit < 0), limit, stop)
+        rank_leaves(points, done, new_worker(done, limit), limit, stop)
         ranks = done.results
     return ranks, order, is_new
 

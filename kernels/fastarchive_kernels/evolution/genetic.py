@@ -5,12 +5,11 @@ from typing import NamedTuple
 
 from ..arrays import Floats, Ints
 from ..compiling import helper, inlined, short_loops
-from ..lanes import LANES
 from ..random import below, next_word, uniform
-from ..wide import Wide, column_of, set_column, where
-from ..words import as_int, bit_length, unsigned
+from ..wide import Wide, row_of, set_row, where
+from ..words import as_int, bit_length, count_bits, lowest_bit, unsigned
 from .powers import exponential, logarithm
-from .space import Space, clipped, round_integers
+from .space import CROSSED_AT_ONCE, Space, clipped, round_integers
 
 _TRIES_FOR_A_CHANGE = 8
 
@@ -50,37 +49,45 @@ def _spread(u: Wide, gap: Wide, room: Wide, eta: float) -> Wide:
     return _power(where(scaled <= 1, scaled, 2 - scaled), where(scaled <= 1, root, -root))
 
 
+@inlined
+def _cross_chosen(
+    space: Space, eta: float, random: Ints, pair: Floats, start: int, chosen: int
+) -> None:
+    """Cross the variables whose bits, from `start`, are set.
+
+    Both children's values for four variables make one vector. All the vectors are laid out before
+    any is worked on, so that their long chains of instructions overlap.
+    """
+    work, count, sides, left = space.work, count_bits(chosen), 0, chosen
+    for place in range(count):
+        k, left = unsigned(start + lowest_bit(left)), left & left - 1
+        one, other, row, lane = pair[0, k], pair[1, k], unsigned(place >> 2), place & 3
+        low, high = where(one < other, one, other), where(one > other, one, other)
+        work[0, row, lane] = work[0, row, lane + 4] = uniform(random)
+        work[1, row, lane] = work[1, row, lane + 4] = high - low
+        work[2, row, lane], work[2, row, lane + 4] = low - space.lower[k], space.upper[k] - high
+        if lane == 3 or place == count - 1:
+            sides |= (next_word(random) & 15) << (place & ~3)
+    for group in range(count + 3 >> 2):
+        u, gap, room = row_of(work[0], group), row_of(work[1], group), row_of(work[2], group)
+        set_row(work[3], group, _spread(u, gap, room, eta) * gap * 0.5)
+    for place in range(count):
+        k, chosen = start + lowest_bit(chosen), chosen & chosen - 1
+        side, row, lane = sides >> place & 1, unsigned(place >> 2), place & 3
+        middle = (pair[0, unsigned(k)] + pair[1, unsigned(k)]) / 2
+        pair[unsigned(side), unsigned(k)] = clipped(space, k, middle - work[3, row, lane])
+        pair[unsigned(1 - side), unsigned(k)] = clipped(space, k, middle + work[3, row, lane + 4])
+
+
 @helper
 def cross(space: Space, eta: float, random: Ints, pair: Floats) -> None:
-    """Cross each variable of two designs with probability ½, in place.
-
-    The chosen variables gather in fours, so that both children's values make one vector.
-    """
+    """Cross each variable of two designs with probability ½, in place."""
     short_loops()
-    work, size = space.work, pair.shape[1]
-    count = coins = 0
-    for k in range(size):
-        coins = coins >> 1 if k & 63 else next_word(random)
-        work[count, 0] = k
-        count += coins & as_int(pair[0, k] != pair[1, k])
-        if count < LANES // 2 and (k < size - 1 or count == 0):
-            continue
-        for lane in range(count):
-            chosen = unsigned(as_int(work[lane, 0]))
-            one, other = pair[0, chosen], pair[1, chosen]
-            low, high = where(one < other, one, other), where(one > other, one, other)
-            work[lane, 1] = work[lane + 4, 1] = uniform(random)
-            work[lane, 2] = work[lane + 4, 2] = high - low
-            work[lane, 3], work[lane + 4, 3] = low - space.lower[chosen], space.upper[chosen] - high
-        u, gap, room = column_of(work, 0, 1), column_of(work, 0, 2), column_of(work, 0, 3)
-        set_column(work, 0, 4, _spread(u, gap, room, eta) * gap * 0.5)
-        sides = next_word(random)
-        for lane in range(count):
-            chosen, side = unsigned(as_int(work[lane, 0])), sides >> lane & 1
-            middle = (pair[0, chosen] + pair[1, chosen]) / 2
-            pair[unsigned(side), chosen] = clipped(space, chosen, middle - work[lane, 4])
-            pair[unsigned(1 - side), chosen] = clipped(space, chosen, middle + work[lane + 4, 4])
-        count = 0
+    for start in range(0, pair.shape[1], CROSSED_AT_ONCE):
+        differing = 0
+        for k in range(start, min(start + CROSSED_AT_ONCE, pair.shape[1])):
+            differing |= as_int(pair[0, unsigned(k)] != pair[1, unsigned(k)]) << k - start
+        _cross_chosen(space, eta, random, pair, start, differing & next_word(random))
 
 
 @inlined

@@ -5,12 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ..archives.grids import normalized
-from ..arrays import Bools, Floats, Ints
+from ..arrays import Bools, Floats, Indices, Ints
 from ..compiling import inlined, kernel, lean_kernel
 from ..crowding import crowding_distance
-from ..ordering import sort_space, sort_span
+from ..ordering import lexicographic_order, sort_space, sort_span
 from ..random import below, next_word
+from ..sorting.distinct import distinct_columns, ranks_of_rows
 from ..sorting.small import rank_small_constrained
+from ..sorting.sweeps import rank_2d
 from ..words import as_int, unsigned
 from .genetic import Genetic, copy_row, mate
 from .space import Space
@@ -128,10 +130,41 @@ def crowding_by_front(F: Floats, ranks: Ints, size: int) -> Floats:
 
 
 @kernel
+def _crowding_in_order(F: Floats, order: Indices, ranks: Ints) -> Floats:
+    """The same for distinct rows of two objectives, whose one order serves for both. O(n)."""
+    size = ranks.size
+    merit, links = np.empty(size), np.empty((4, size), np.int64)
+    before, first, last, following = links[0], links[1], links[2], links[3]
+    for rank in range(size):
+        last[rank] = following[rank] = -1
+    for row in order:
+        before[row], last[ranks[row]] = last[ranks[row]], row
+        if before[row] < 0:
+            first[ranks[row]] = row
+    for place in range(size - 1, -1, -1):
+        row = order[place]
+        rank, merit[row] = ranks[row], np.inf
+        left, right, following[rank] = before[row], following[rank], row
+        if left >= 0 and right >= 0:
+            merit[row] = (F[right, 0] - F[left, 0]) / (F[last[rank], 0] - F[first[rank], 0])
+            merit[row] += (F[left, 1] - F[right, 1]) / (F[first[rank], 1] - F[last[rank], 1])
+    return merit
+
+
+@kernel
 def survive_by_crowding(population: Population, size: int) -> Floats:
     """NSGA-II's whole survival for up to 512 rows, in one call. Returns the survivors' merits."""
-    ranks = rank_small_constrained(population.F, population.V)
-    merit = crowding_by_front(population.F, ranks, size)
+    F, V = population.F, population.V
+    plain = F.shape[1] == 2
+    for row in range(V.size):
+        plain &= V[row] == V[0]
+    if plain:
+        order, is_new = lexicographic_order(F)
+        second = distinct_columns(F, order, is_new)[0]
+        ranks, plain = ranks_of_rows(rank_2d(second), order, is_new), second.size == V.size
+    else:
+        ranks = rank_small_constrained(F, V)
+    merit = _crowding_in_order(F, order, ranks) if plain else crowding_by_front(F, ranks, size)
     return merit[: gather(population, merit, best_by_merit(ranks, merit, size))]
 
 

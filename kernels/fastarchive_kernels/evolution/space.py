@@ -7,9 +7,13 @@ import numpy as np
 from ..archives import grids
 from ..arrays import Bools, Floats, Ints
 from ..compiling import inlined, lean_kernel
+from ..lanes import LANES
 from ..random import uniform
 
 REDRAW, CLIP, MIDPOINT = range(3)
+# As many variables as one word has coins for, in fours and short of the sign.
+CROSSED_AT_ONCE = 60
+WORK_SHAPE = 4, CROSSED_AT_ONCE // 4, LANES
 
 
 class Space(NamedTuple):
@@ -19,7 +23,7 @@ class Space(NamedTuple):
     upper: Floats
     is_integer: Bools
     has_integers: bool
-    work: Floats  # (8, 5): scratch for crossover.
+    work: Floats  # Scratch for crossover, of WORK_SHAPE. It starts as ones.
 
 
 @inlined

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints
 from ..compiling import helper, kernel, short_loops
-from ..ordering import SortSpace, sort_space, sort_span
+from ..ordering import SortSpace, sort_by, sort_space
 from ..words import as_int, count_bits, lowest_bit, unsigned, without_lowest_bit, word_bit
 
 
@@ -46,9 +46,7 @@ def raw_fitness(F: Floats, V: Floats) -> Floats:
             sets[0, row, word] = sets[2, row, word] = -1
             sets[1, row, word] = sets[3, row, word] = 0
     for j in range(m + 1):
-        for row in range(size):
-            space.keys[row], space.order[row] = F[row, j] if j < m else V[row], row
-        sort_span(space, as_int(0), size)
+        sort_by(space, F[:, j] if j < m else V)
         _compare_sorted(space, sets[2 * (j // m)], sets[2 * (j // m) + 1], scratch)
     for row in range(size):
         strength = 0
@@ -74,8 +72,8 @@ def density(F: Floats, wanted: Bools, k: int) -> Floats:
     size, m = F.shape
     space, result, nearest = sort_space(size), np.empty(size), np.empty(k + 1)
     for row in range(size):
-        space.keys[row], result[row] = F[row, 0], 0.0
-    sort_span(space, as_int(0), size)
+        result[row] = 0.0
+    sort_by(space, F[:, 0])
     line = np.empty(size + 2)
     line[0], line[size + 1] = -np.inf, np.inf
     for place in range(size):

@@ -7,23 +7,28 @@ in every objective but the first. The sweeps and the k-d ranking both start from
 import numpy as np
 
 from ..arrays import Bools, Floats, Indices, Ints, SmallInts
-from ..compiling import kernel
+from ..compiling import kernel, lean_kernel, short_loops
 from ..words import as_int, unsigned
+
+
+@lean_kernel
+def fill_columns(F: Floats, rows: Indices, columns: Floats, start: int, stop: int) -> None:
+    """Copy every objective but the first of `rows[start:stop]` into columns, (m - 1, rows)."""
+    short_loops()
+    for position in range(start, stop):
+        for column in range(columns.shape[0]):
+            columns[column, unsigned(position)] = F[rows[unsigned(position)], column + 1]
 
 
 @kernel
 def distinct_columns(F: Floats, order: Indices, is_new: Bools) -> Floats:
-    """Every objective but the first, as (m - 1, distinct rows)."""
-    count = 0
+    """Those columns for all the distinct rows."""
+    rows, count = np.empty(order.size, np.uint32), as_int(0)
     for position in range(order.size):
+        rows[unsigned(count)] = order[position]
         count += as_int(is_new[position])
     columns = np.empty((F.shape[1] - 1, count))
-    target = 0
-    for position in range(order.size):
-        if is_new[position]:
-            for column in range(columns.shape[0]):
-                columns[column, unsigned(target)] = F[order[position], column + 1]
-            target += 1
+    fill_columns(F, rows, columns, as_int(0), count)
     return columns
 
 

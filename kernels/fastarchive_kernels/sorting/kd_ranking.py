@@ -24,11 +24,11 @@ from ..bitsets import (
     store_set,
     without,
 )
-from ..compiling import helper, inlined, kernel
+from ..compiling import helper, inlined, kernel, lean_kernel
 from ..heap import heap_pop, heap_push
 from ..kd_order import kd_order
 from ..lanes import LANES
-from ..words import as_int, bit_length, is_raised, unsigned
+from ..words import as_int, bit_length, count_up, is_raised, shared_value, unsigned
 from .leaf_tables import (
     TABLE_ROWS,
     LeafTables,
@@ -37,11 +37,13 @@ from .leaf_tables import (
     possibly_dominating,
     precedes,
 )
-from .schedule import NONE_LEFT, NONE_READY, Schedule, has_news, lock, next_leaf, unlock
 
 # A thread with nothing to do asks this often, then lets the system run another.
 _MOST_TRIES = 200_000
 _NODE_MASK = 2**32 - 1
+# A worker's `place`: its leaf, and how many leaves that has met.
+_LEAF, _MET = range(2)
+_NO_LEAF = -1
 
 
 class _Finished(NamedTuple):
@@ -56,6 +58,8 @@ class _Finished(NamedTuple):
     corners: Indices  # Each node's least place in each objective.
     top_ranks: SmallInts  # Each node's highest rank, or -1 while it is empty.
     results: SmallInts
+    dealt: Ints  # How many leaves threads have taken, and how many they have filed.
+    filed: Ints
 
 
 class _Search(NamedTuple):
@@ -64,6 +68,16 @@ class _Search(NamedTuple):
     heap: Ints  # rank << 32 | node
     cursors: Ints  # The next row to try in each finished leaf.
     reach: Indices  # One row: the latest places among the members that have no dominator yet.
+    ranks: SmallInts  # 0 for those.
+
+
+class _Worker(NamedTuple):
+    search: _Search
+    tables: LeafTables
+    chains: Ints
+    slots: Ints
+    ranks: SmallInts
+    place: Ints
 
 
 @kernel
@@ -128,24 +142,56 @@ def _strike(
     return free, struck
 
 
+@inlined
+def _raisable(ranks: SmallInts, known: SmallInts, rank: int) -> tuple[Bitset, int, int]:
+    """The free members that a dominator of this rank would raise, how many, and their highest."""
+    free, count, highest = no_members(), 0, 0
+    for member in range(ranks.size):
+        if known[member] > rank:
+            ranks[member] = max(ranks[member], known[member])
+        elif ranks[member] == 0:
+            free, count, highest = (
+                either(free, only(member)),
+                count + 1,
+                max(highest, known[member]),
+            )
+    return free, count, highest
+
+
+@inlined
+def _holds_any(done: _Finished, node: int, start: int, stop: int) -> bool:
+    """Whether a node may have rows in a range of leaves."""
+    height = bit_length(done.ends.size) - bit_length(node)
+    first = (node << height) - done.ends.size
+    return bool(first < stop and first + (1 << height) > start and done.top_ranks[node] >= 0)
+
+
 @helper
 def _rank_against_finished(
-    tables: LeafTables, done: _Finished, search: _Search, members: Indices, ranks: SmallInts
+    worker: _Worker, done: _Finished, stop: int, members: Indices, known: SmallInts, limit: int
 ) -> None:
-    """Raise each member's rank from 0 to one past its highest dominator in an earlier leaf."""
-    heap, first_leaf = search.heap, done.ends.size
-    free = no_members()
+    """Raise each rank to one past its highest dominator in the leaves that are new, up to `stop`.
+
+    Another thread may be filing a later leaf, which only loosens the bounds of the nodes.
+    """
+    search, tables, start = worker.search, worker.tables, as_int(worker.place[_MET])
+    heap, first_leaf, ranks = search.heap, done.ends.size, search.ranks[: known.size]
     for member in range(ranks.size):
-        free = either(free, only(member))
-    left = measured_at = ranks.size
+        ranks[member] = 0
+    free, left, highest = _raisable(ranks, known, limit - 1)
+    measured_at = left
     _measure_reach(search.reach, members, ranks)
-    queued = heap_push(heap, 0, as_int(done.top_ranks[1]) << 32 | 1)
+    queued = heap_push(heap, 0, max(as_int(done.top_ranks[1]), 0) << 32 | 1)
     while queued and left:
         rank, node = heap[0] >> 32, heap[0] & _NODE_MASK
         queued = heap_pop(heap, queued)
+        if rank < highest:
+            free, left, highest = _raisable(ranks, known, rank)
         if node < first_leaf:
             for child in range(2 * node, 2 * node + 2):
-                if done.top_ranks[child] >= 0 and precedes(done.corners, child, search.reach, 0):
+                if _holds_any(done, child, start, stop) and precedes(
+                    done.corners, child, search.reach, 0
+                ):
                     queued = heap_push(heap, queued, as_int(done.top_ranks[child]) << 32 | child)
                     if child >= first_leaf:
                         search.cursors[child - first_leaf] = (child - first_leaf) * SET_SIZE
@@ -162,6 +208,8 @@ def _rank_against_finished(
             if 0 < 4 * left <= measured_at:
                 measured_at = left
                 _measure_reach(search.reach, members, ranks)
+    for member in range(ranks.size):
+        known[member] = max(known[member], ranks[member])
 
 
 @helper
@@ -248,7 +296,10 @@ def nothing_finished(points: Indices) -> _Finished:
         np.empty((2 * slots, objectives), np.uint32),
         np.empty(2 * slots, np.int32),
         np.empty(size, np.int32),
+        np.empty(1, np.int64),
+        np.empty(1, np.int64),
     )
+    done.dealt[0] = done.filed[0] = 0
     for node in range(2 * slots):
         done.top_ranks[node] = -1
         for objective in range(objectives):
@@ -257,20 +308,14 @@ def nothing_finished(points: Indices) -> _Finished:
 
 
 @kernel
-def rank_leaves(
-    points: Indices, done: _Finished, schedule: Schedule, limit: int, stop: Ints
-) -> bool:
-    """Rank leaves of `into_leaves`, capped at `limit`, on any number of threads at once.
-
-    A limit of 1 filters. Returns false if others hold up all that is left, and is then to be called
-    again. Gives up once `stop` is raised. A leaf that is being filed cannot reach one that is being
-    ranked, so a search never enters it, and needs no lock.
-    """
-    size, objectives = points.shape
+def new_worker(done: _Finished, limit: int) -> _Worker:
+    """What one thread needs for `rank_leaves`."""
+    size, objectives = done.points.shape
     search = _Search(
         np.empty(2 * done.ends.size, np.int64),
         np.empty(done.ends.size, np.int64),
         np.empty((1, objectives), np.uint32),
+        np.empty(SET_SIZE, np.int32),
     )
     tables = LeafTables(
         np.empty(objectives, np.int64),
@@ -278,32 +323,44 @@ def rank_leaves(
         np.empty(objectives, np.int64),
         np.empty((objectives * TABLE_ROWS, LANES), np.int64),
     )
-    chains = np.empty((SET_SIZE, LANES), np.int64)
-    rank_slots = np.empty(min(size, limit), np.int64)
-    leaf_ranks = np.empty(SET_SIZE, np.int32)
-    leaf, highest, tries, seen = as_int(NONE_READY), -1, 0, 0
+    chains, slots = np.empty((SET_SIZE, LANES), np.int64), np.empty(min(size, limit), np.int64)
+    place = np.empty(2, np.int64)
+    place[_LEAF] = _NO_LEAF
+    return _Worker(search, tables, chains, slots, np.empty(SET_SIZE, np.int32), place)
+
+
+@lean_kernel
+def rank_leaves(points: Indices, done: _Finished, worker: _Worker, limit: int, stop: Ints) -> bool:
+    """Rank the leaves of `into_leaves`, capped at `limit`, on any number of threads at once.
+
+    A limit of 1 filters. Each thread takes the next leaf, meets the leaves that are filed, and then
+    the others before its own as they come. So leaves are filed in order, and nothing needs a lock.
+    Returns false after a long wait, and is then to be called again. Gives up once `stop` is raised.
+    """
+    place, tries = worker.place, 0
     while tries < _MOST_TRIES and not is_raised(stop):
-        if tries and not has_news(schedule, seen):
-            tries += 1
-            continue
-        lock(schedule)
-        _update_ancestors(done, leaf, highest)
-        leaf = next_leaf(schedule, leaf)
-        seen = unlock(schedule)
-        if leaf == NONE_LEFT:
-            return True
-        highest, tries = -1, tries + 1 if leaf == NONE_READY else 0
-        if leaf == NONE_READY:
-            continue
+        fresh = place[_LEAF] == _NO_LEAF
+        if fresh:
+            place[_LEAF], place[_MET] = count_up(done.dealt), 0
+        leaf, filed = as_int(place[_LEAF]), shared_value(done.filed)
         members = points[leaf * SET_SIZE : (leaf + 1) * SET_SIZE]
-        ranks = leaf_ranks[: members.shape[0]]
-        for member in range(ranks.size):
-            ranks[member] = 0
-        fill_tables(tables, members)
-        if done.top_ranks[1] >= 0:
-            _rank_against_finished(tables, done, search, members, ranks)
-        _rank_within(tables, members, ranks, limit, chains)
-        highest = _file(done, leaf, members, ranks, limit, rank_slots)
-        for member in range(ranks.size):
-            done.results[members[member, 0]] = ranks[member]
+        ranks = worker.ranks[: members.shape[0]]
+        if ranks.size == 0:
+            return True
+        if fresh:
+            fill_tables(worker.tables, members)
+            for member in range(ranks.size):
+                ranks[member] = 0
+        if filed > place[_MET]:
+            _rank_against_finished(worker, done, filed, members, ranks, limit)
+            place[_MET], tries = filed, 0
+        elif filed < leaf:
+            tries += 1
+        else:
+            _rank_within(worker.tables, members, ranks, limit, worker.chains)
+            _update_ancestors(done, leaf, _file(done, leaf, members, ranks, limit, worker.slots))
+            count_up(done.filed)
+            place[_LEAF] = _NO_LEAF
+            for member in range(ranks.size):
+                done.results[members[member, 0]] = ranks[member]
     return is_raised(stop)

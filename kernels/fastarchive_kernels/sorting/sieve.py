@@ -6,21 +6,39 @@ A row with a NaN is never discarded, so only the survivors need checking for one
 import numpy as np
 
 from ..arrays import Floats, Indices
-from ..compiling import helper, inlined, kernel
-from ..lanes import LANES, lanes_at_least, lanes_at_most, lanes_below
+from ..compiling import helper, inlined, kernel, short_loops
+from ..lanes import LANES, at_most_from, lanes_at_least, lanes_at_most, lanes_below
 from ..words import as_int, count_bits, lowest_bit, mix, unsigned
 
-_MOST_CANDIDATES = 512
+_MOST_CANDIDATES = 256
+# Each is the best of a run of rows. The runs cover one row in this many.
+_SEARCHED, _LONGEST_RUN = 16, 256
 # Up to this many objectives, the first pivot alone discards enough to be worth a pass of its own.
 _LEAD_OBJECTIVES = 3
 # That pass takes 16 rows a step, and this many rows before the other pivots see what it left.
 _STEP, _BLOCK = 16, 1024
+# With more objectives it is tried, and pauses for some blocks if it leaves over this share.
+_WIDE_LEAD_LEAVES, _PAUSE = 0.5, 32
 _MOST_JUDGE_WORDS = 4
 
 
 @inlined
 def _sampled(draw: int, size: int) -> int:
     return (mix(size, draw) & 2**31 - 1) * size >> 31
+
+
+@helper
+def _least_of_run(F: Floats, weights: Floats, start: int, length: int) -> int:
+    """The row of least weighted sum, which tends to dominate the most."""
+    short_loops()
+    best, least = start, np.inf
+    for row in range(start, min(start + length, F.shape[0])):
+        total = 0.0
+        for objective in range(F.shape[1]):
+            total += F[unsigned(row), objective] * weights[objective]
+        if total < least:
+            best, least = row, total
+    return best
 
 
 @kernel
@@ -31,16 +49,22 @@ def choose_pivots(F: Floats) -> tuple[Floats, float]:
     second sample that are not yet covered. The cost is a small part of one pass.
     """
     size, objectives = F.shape
-    candidates = min(size // 64 + LANES, _MOST_CANDIDATES)
+    candidates = min(size // 128 + LANES, _MOST_CANDIDATES)
     words = min(size // 16384 + 1, _MOST_JUDGE_WORDS)
     judges = np.empty((words * 8 * objectives, LANES))
     for judge in range(words * 64):
         row = _sampled(-1 - judge, size)
         for objective in range(objectives):
             judges[judge // LANES * objectives + objective, judge % LANES] = F[row, objective]
-    covers = np.empty((candidates, words), np.int64)
+    weights, run = np.empty(objectives), min(size // candidates // _SEARCHED + 1, _LONGEST_RUN)
+    for objective in range(objectives):
+        spread = 0.0
+        for lane in range(LANES):
+            spread += abs(judges[objective, lane] - judges[objectives + objective, lane])
+        weights[objective] = 1 / spread if spread > 0 else 0.0
+    covers, rows = np.empty((candidates, words), np.int64), np.empty(candidates, np.int64)
     for candidate in range(candidates):
-        row = _sampled(candidate, size)
+        row = rows[candidate] = _least_of_run(F, weights, _sampled(candidate, size), run)
         for word in range(words):
             cover = 0
             for part in range(8):
@@ -71,7 +95,7 @@ def choose_pivots(F: Floats) -> tuple[Floats, float]:
             covered[word] |= covers[best, word]
             covers[best, word] = 0
         for objective in range(objectives):
-            pivots[objective, lane] = F[_sampled(best, size), objective]
+            pivots[objective, lane] = F[rows[best], objective]
     return pivots, total / (words * 64)
 
 
@@ -104,6 +128,24 @@ def _pass_lead(values: Floats, lead: Floats, m: int, start: int, rows: Indices, 
 
 
 @helper
+def _pass_wide_lead(
+    values: Floats, lead: Floats, m: int, start: int, rows: Indices, count: int
+) -> int:
+    """The same for any number of objectives, a row at a time.
+
+    `values` go on past the block, and `lead` is the pivot followed by minus infinities.
+    """
+    short_loops()
+    for row in range(_BLOCK):
+        no_better = 2**LANES - 1
+        for part in range(0, m, LANES):
+            no_better &= at_most_from(lead, part, values, row * m + part)
+        rows[unsigned(count)] = start + row
+        count += 1 - as_int((no_better == 2**LANES - 1) & (values[unsigned(row * m)] > lead[0]))
+    return count
+
+
+@helper
 def _pass_all(F: Floats, pivots: Floats, rows: Indices, first: int, stop: int) -> int:
     """Keep those of `rows[first:stop]` that no pivot dominates. Returns where they end.
 
@@ -125,15 +167,15 @@ def _pass_all(F: Floats, pivots: Floats, rows: Indices, first: int, stop: int) -
 
 
 @kernel
-def surviving_rows(F: Floats, chosen: Floats, start: int, stop: int) -> Indices:
-    """Of the rows from `start` to `stop`, all the nondominated and some others. O(m n)."""
+def surviving_rows(F: Floats, pivots: Floats, start: int, stop: int) -> Indices:
+    """Of the rows from `start` to `stop`, all the nondominated and some others. O(m n).
+
+    The pivots are improved in place, so each thread needs its own.
+    """
     m = F.shape[1]
-    pivots, lead = np.empty((m, LANES)), np.empty((2 * m, LANES))
-    for objective in range(m):
-        for lane in range(LANES):
-            pivots[objective, lane] = chosen[objective, lane]
+    lead, wide_lead = np.empty((2 * m, LANES)), np.empty(m + LANES)
     rows = np.empty(stop - start + _STEP, np.uint32)
-    count = as_int(0)
+    count, next_trial = as_int(0), start
     for first in range(start, stop, _BLOCK):
         size = min(_BLOCK, stop - first)
         if 2 <= m <= _LEAD_OBJECTIVES and size == _BLOCK:
@@ -147,6 +189,11 @@ def surviving_rows(F: Floats, chosen: Floats, start: int, stop: int) -> Indices:
                 end = _pass_lead(values, lead, 2, first, rows, count)
             else:
                 end = _pass_lead(values, lead, 3, first, rows, count)
+        elif first >= next_trial and size == _BLOCK and first + size + LANES <= F.shape[0]:
+            for place in range(wide_lead.size):
+                wide_lead[place] = pivots[place, 0] if place < m else -np.inf
+            end = _pass_wide_lead(F.reshape(F.size)[first * m :], wide_lead, m, first, rows, count)
+            next_trial = first + (_PAUSE * _BLOCK if end - count > _WIDE_LEAD_LEAVES * size else 0)
         else:
             end = count + size
             for offset in range(size):

@@ -6,7 +6,7 @@ from ..arrays import Bools, Floats, Indices, Ints, SmallInts
 from ..bitsets import both, either, has_members, load_set, no_members, only, store_set
 from ..compiling import kernel
 from ..lanes import LANES
-from ..ordering import lexicographic_order, sort_space, sort_span
+from ..ordering import lexicographic_order, sort_by, sort_space
 from ..words import as_int, unsigned
 from .distinct import best_rows, distinct_columns, ranks_of_rows
 from .pairwise import PAIRWISE_ROWS, compare_rows, filter_pairwise
@@ -30,9 +30,7 @@ def _rank_distinct(F: Floats, order: Indices, is_new: Bools) -> SmallInts:
         earlier = either(earlier, only(row))
     space = sort_space(size)
     for column in range(columns.shape[0]):
-        for row in range(size):
-            space.keys[row], space.order[row] = columns[column, row], row
-        sort_span(space, as_int(0), size)
+        sort_by(space, columns[column])
         earlier = no_members()
         for place in range(size):
             row = as_int(space.order[place])
@@ -65,9 +63,7 @@ def rank_small_constrained(F: Floats, violations: Floats) -> Ints:
     """The fronts of each level of violation, numbered on from those of the level before."""
     size, m = F.shape
     space, ranks = sort_space(size), np.empty(size, np.int64)
-    for row in range(size):
-        space.keys[row] = violations[row]
-    sort_span(space, as_int(0), size)
+    sort_by(space, violations)
     level, start, first_rank = np.empty((size, m)), 0, 0
     while start < size:
         count = 0

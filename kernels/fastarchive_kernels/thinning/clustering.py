@@ -6,8 +6,7 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints
 from ..compiling import inlined, kernel
-from ..ordering import sort_space, sort_span
-from ..words import as_int
+from ..ordering import sort_by, sort_space
 
 
 @inlined
@@ -70,9 +69,7 @@ def thin_by_clustering(F: Floats, size: int) -> Bools:
     count = F.shape[0]
     pairs, heights = _merges(F)
     space, parents = sort_space(count - 1), np.empty(count, np.int64)
-    for merge in range(count - 1):
-        space.keys[merge] = heights[merge]
-    sort_span(space, as_int(0), count - 1)
+    sort_by(space, heights[: count - 1])
     for row in range(count):
         parents[row] = row
     for merge in space.order[: count - size]:

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints
 from ..compiling import inlined, kernel
-from ..ordering import sort_space, sort_span
+from ..ordering import sort_by, sort_space
 from ..tournament import replay, tournament
 from ..words import as_int
 
@@ -28,9 +28,7 @@ def thin_by_crowding(F: Floats, size: int) -> Bools:
     count, m = F.shape
     links, extents, space = np.empty((m, count, 2), np.int64), np.empty(m), sort_space(count)
     for j in range(m):
-        for row in range(count):
-            space.keys[row], space.order[row] = F[row, j], row
-        sort_span(space, as_int(0), count)
+        sort_by(space, F[:, j])
         extents[j] = space.keys[count - 1] - space.keys[0]
         for place in range(count):
             row = as_int(space.order[place])

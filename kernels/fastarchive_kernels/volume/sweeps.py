@@ -4,7 +4,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..compiling import kernel
-from ..ordering import sort_space, sort_span
+from ..ordering import sort_by, sort_space, sort_span
 from ..place_set import empty_set, insert, neighbour, remove
 from ..words import as_int
 
@@ -14,9 +14,7 @@ def volume_2d(F: Floats, ref: Floats) -> float:
     """Sort by the first objective, and add a strip for each new least second one. O(n)."""
     size = F.shape[0]
     space = sort_space(size)
-    for row in range(size):
-        space.keys[row] = F[row, 0]
-    sort_span(space, as_int(0), size)
+    sort_by(space, F[:, 0])
     area, least = 0.0, ref[1]
     for place in range(size):
         lowered = min(least, F[space.order[place], 1])
@@ -30,9 +28,7 @@ def volume_3d(F: Floats, ref: Floats) -> float:
     """Beume's sweep along the third objective, with the staircase in a tree of bits. O(n)."""
     size = F.shape[0]
     space = sort_space(size)
-    for row in range(size):
-        space.keys[row] = F[row, 0]
-    sort_span(space, as_int(0), size)
+    sort_by(space, F[:, 0])
     # By place in the first objective, between two sentinels.
     steps = np.empty((size + 2, 2))
     steps[0, 0], steps[0, 1], steps[size + 1, 0], steps[size + 1, 1] = (
