@@ -1,7 +1,6 @@
 """The algorithms that replace a generation at a time: NSGA-II, its variants, and SPEA2."""
 
 import functools
-import math
 from abc import abstractmethod
 from collections.abc import Callable
 
@@ -10,18 +9,16 @@ import numpy as np
 from fastarchive_kernels.arrays import Bools, Floats, Ints
 from fastarchive_kernels.bitsets import SET_SIZE
 from fastarchive_kernels.compiling import without_dispatch
-from fastarchive_kernels.evolution import strength
 from fastarchive_kernels.evolution.population import (
     Population,
     best_by_merit,
     breed,
     crowding_by_front,
     gather,
-    scaled_by_front,
     split_front,
     survive_by_crowding,
 )
-from fastarchive_kernels.thinning.spea2 import thin_by_neighbours
+from fastarchive_kernels.evolution.strength import survivors_by_strength
 
 from ..archives.base import State
 from ..fronts import constrained_ranks
@@ -126,18 +123,19 @@ class NSGA2Search(_Genetic):
     def __init__(self, problem: Problem, random: Ints, settings: NSGA2) -> None:
         super().__init__(problem, random, settings)
         self._truncation = settings.truncation
+        self._in_one_call = self._truncation == "crowding" and 2 * self._brood <= SET_SIZE
         if self._truncation == "clustering":
             _require_pool(2 * self._brood, MOST_CLUSTERED_ROWS, "clustering")
 
     @functools.cached_property
-    def _survive(self) -> Callable[[Population, int], Floats]:
-        return without_dispatch(survive_by_crowding, self._pool, 0)
+    def _survive(self) -> Callable[[Population, Population], Floats]:
+        return without_dispatch(survive_by_crowding, self._pool, self._pool)
 
-    def _select(self) -> None:
-        if self._truncation == "crowding" and 2 * self._brood == len(self._pool.V) <= SET_SIZE:
-            self._merit, self._filled = self._survive(self._pool, self._brood), self._brood
+    def _take_in(self, batch: Population, tags: Ints) -> None:
+        if self._in_one_call and len(tags) == self._filled == self._brood:
+            self._merit = self._survive(self._pool, batch)
         else:
-            super()._select()
+            super()._take_in(batch, tags)
 
     def _survivors(self, pool: Population) -> tuple[Bools, Floats]:
         ranks, size = constrained_ranks(pool.F, pool.V), self._brood
@@ -162,17 +160,7 @@ class SPEA2Search(_Genetic):
         _require_pool(self._size + self._brood, _MOST_SPEA2_ROWS, "SPEA2")
 
     def _survivors(self, pool: Population) -> tuple[Bools, Floats]:
-        raw = strength.raw_fitness(pool.F, pool.V)
-        size = min(self._size, int(np.count_nonzero(np.inf > pool.V)))
-        kept = raw == 0
-        best = np.flatnonzero(kept)
-        F = scaled_by_front(pool.F, kept) if self._normalize else pool.F
-        if len(best) > size:
-            kept[best] = thin_by_neighbours(F[best], size, NEVER_STOP)
-        else:  # The density is under 1, so it only settles ties.
-            kept = raw <= np.partition(raw, size - 1)[size - 1]
-        merit = -raw - strength.density(F, kept, math.isqrt(len(raw)))
-        return best_by_merit((~kept).astype(np.int64), merit, size), merit
+        return survivors_by_strength(pool.F, pool.V, self._size, self._normalize, NEVER_STOP)
 
 
 def _require_pool(rows: int, most: int, what: str) -> None:

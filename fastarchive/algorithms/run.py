@@ -110,7 +110,7 @@ class Run:
         if front is None:
             X = np.empty((0, self.problem.n_variables))
             return Population(X, np.empty((0, len(self.signs))), np.empty(0))
-        return front._replace(F=front.F * self.signs)
+        return Population(front.X, front.F * self.signs, front.V)
 
     def _snapshot(self, front: Population) -> Snapshot:
         violation = float(front.V[0]) if len(front.V) else np.inf

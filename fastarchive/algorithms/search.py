@@ -36,9 +36,10 @@ def with_room(population: Population, rows: int) -> Population:
 
 def best_of(population: Population) -> Population:
     """The distinct nondominated rows among the least violated."""
-    rows = (population.V.min() == population.V).nonzero()[0]
-    rows = rows[nondominated_mask(population.F.take(rows, axis=0), False)]
-    return Population(*(array.take(rows, axis=0) for array in population))
+    if np.count_nonzero(population.V):
+        population = rows_of(population, np.flatnonzero(population.V.min() == population.V))
+    (X, F, V), rows = population, nondominated_mask(population.F, False).nonzero()[0]
+    return Population(X.take(rows, axis=0), F.take(rows, axis=0), V.take(rows))
 
 
 def mutation_rate(algorithm: Algorithm, variables: int) -> float:

@@ -38,14 +38,17 @@ def sort_space(size: int) -> SortSpace:
     order = np.empty(size, np.uint32)
     for row in range(size):
         order[row] = row
+    # Allocating is much of the cost of a short sort, so the scratch shares one array.
+    pending = 2 * size + min(2 * size, _MOST_BUCKETS) + 1
+    scratch = np.empty(pending + 3 * (size // INSERTION_LIMIT + 1), np.uint32)
     return SortSpace(
         np.empty(size),
         order,
         np.empty(size),
-        np.empty(size, np.uint32),
-        np.empty(size, np.uint32),
-        np.empty(min(2 * size, _MOST_BUCKETS) + 1, np.uint32),
-        np.empty(3 * (size // INSERTION_LIMIT + 1), np.uint32),
+        scratch[:size],
+        scratch[size : 2 * size],
+        scratch[2 * size : pending],
+        scratch[pending:],
     )
 
 

@@ -109,7 +109,7 @@ def next_chosen(random: Ints, rate: float, after: int, size: int) -> int:
     return min(after + 1 + as_int(min(skipped, size) if rate < 1 else 0), size)
 
 
-@helper
+@inlined
 def mutate(space: Space, rate: float, eta: float, random: Ints, x: Floats) -> None:
     """Mutate each variable with a probability, in place."""
     k = next_chosen(random, rate, -1, x.size)
@@ -144,7 +144,7 @@ def make_new(space: Space, eta: float, random: Ints, x: Floats, one: Floats, oth
         round_integers(space, x)
 
 
-@helper
+@inlined
 def mate(
     space: Space, genetic: Genetic, random: Ints, one: Floats, other: Floats, children: Floats
 ) -> None:
@@ -160,9 +160,10 @@ def mate(
             cross(space, genetic.crossover_eta, random, children)
         for child in range(2):
             mutate(space, genetic.mutation_rate, genetic.mutation_eta, random, children[child])
-            if crossing and genetic.mutation_rate > 0:
-                make_new(space, genetic.mutation_eta, random, children[child], one, other)
             round_integers(space, children[child])
+            repeated = _same(children[child], one) or _same(children[child], other)
+            if repeated and crossing and genetic.mutation_rate > 0:
+                make_new(space, genetic.mutation_eta, random, children[child], one, other)
         if crossing or genetic.crossover_rate == 0:
             return
         crossing = _same(children[0], one) or _same(children[1], other)

@@ -152,9 +152,13 @@ def _crowding_in_order(F: Floats, order: Indices, ranks: Ints) -> Floats:
 
 
 @kernel
-def survive_by_crowding(population: Population, size: int) -> Floats:
-    """NSGA-II's whole survival for up to 512 rows, in one call. Returns the survivors' merits."""
-    F, V = population.F, population.V
+def survive_by_crowding(population: Population, children: Population) -> Floats:
+    """NSGA-II's survival of up to 256 parents and as many children. Returns the new merits."""
+    size = children.V.size
+    F, V = population.F[: 2 * size], population.V[: 2 * size]
+    for child in range(size):
+        copy_row(children.F[child], F[size + child])
+        V[size + child] = children.V[child]
     plain = F.shape[1] == 2
     for row in range(V.size):
         plain &= V[row] == V[0]
@@ -165,7 +169,14 @@ def survive_by_crowding(population: Population, size: int) -> Floats:
     else:
         ranks = rank_small_constrained(F, V)
     merit = _crowding_in_order(F, order, ranks) if plain else crowding_by_front(F, ranks, size)
-    return merit[: gather(population, merit, best_by_merit(ranks, merit, size))]
+    kept, child = best_by_merit(ranks, merit, size), size - 1
+    for gap in range(size):  # As `gather` does, but only the children that survive are copied.
+        if not kept[gap]:
+            while not kept[size + child]:
+                child -= 1
+            put(children, child, population, gap)
+            merit[gap], child = merit[size + child], child - 1
+    return merit[:size]
 
 
 @inlined

@@ -1,11 +1,14 @@
-"""SPEA2's fitness."""
+"""SPEA2's fitness and survival."""
 
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints
 from ..compiling import helper, kernel, short_loops
 from ..ordering import SortSpace, sort_by, sort_space
+from ..thinning.spea2 import thin_by_neighbours
 from ..words import as_int, count_bits, lowest_bit, unsigned, without_lowest_bit, word_bit
+from .genetic import copy_row
+from .population import best_by_merit, scaled_by_front
 
 
 @helper
@@ -102,3 +105,33 @@ def density(F: Floats, wanted: Bools, k: int) -> Floats:
                 limit = nearest[k] if filled == k else np.inf
         result[row] = 1 / (2 + np.sqrt(limit))
     return result
+
+
+@kernel
+def survivors_by_strength(
+    F: Floats, V: Floats, most: int, normalize: bool, stop: Ints
+) -> tuple[Bools, Floats]:
+    """Mark up to `most` rows that have not failed, and give each row its negated fitness."""
+    rows, raw = V.size, raw_fitness(F, V)
+    kept, best = np.empty(rows, np.bool_), np.empty(rows, np.int64)
+    count = usable = as_int(0)
+    for row in range(rows):
+        kept[row], best[count] = raw[row] == 0, row
+        count, usable = count + as_int(kept[row]), usable + as_int(V[row] < np.inf)
+    size, points = min(most, usable), scaled_by_front(F, kept) if normalize else F
+    if count > size:
+        front = np.empty((count, F.shape[1]))
+        for position in range(count):
+            copy_row(points[best[position]], front[position])
+        spared = thin_by_neighbours(front, size, stop)
+        for position in range(count):
+            kept[best[position]] = spared[position]
+    else:  # The density is under 1, so it only settles ties.
+        space = sort_space(rows)
+        sort_by(space, raw)
+        for row in range(rows):
+            kept[row] = raw[row] <= space.keys[size - 1]
+    merit, tiers = density(points, kept, as_int(np.sqrt(rows))), best
+    for row in range(rows):
+        merit[row], tiers[row] = -raw[row] - merit[row], not kept[row]
+    return best_by_merit(tiers, merit, size), merit
