@@ -24,7 +24,12 @@ from fastarchive_kernels.sorting.kd_ranking import (
 )
 from fastarchive_kernels.sorting.pairwise import PAIRWISE_ROWS, filter_pairwise, rank_pairwise
 from fastarchive_kernels.sorting.sieve import choose_pivots, surviving_rows
-from fastarchive_kernels.sorting.small import filter_small, rank_small, rank_small_constrained
+from fastarchive_kernels.sorting.small import (
+    filter_small,
+    first_front,
+    rank_small,
+    rank_small_constrained,
+)
 from fastarchive_kernels.sorting.sweeps import filter_2d, filter_3d, rank_2d
 
 from .checks import refuse_nan
@@ -57,6 +62,16 @@ def nondominated_mask(table: Floats, keep_duplicates: bool, workers: int = 1) ->
     mask = np.zeros(len(table), np.bool_)
     mask[rows[best]] = True
     return mask
+
+
+def distinct_best(table: Floats) -> Bools:
+    """`nondominated_mask` without duplicates, for rows of which few are far behind.
+
+    It has no sieve, which would cost more to compile than it saves.
+    """
+    if len(table) <= SET_SIZE:
+        return first_front(table, False)
+    return best_rows(*_rank_distinct(table, 1, 1), False)
 
 
 def front_ranks(table: Floats, workers: int = 1) -> Ints:

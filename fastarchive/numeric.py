@@ -19,7 +19,8 @@ def as_floats(values: ArrayLike, name: str) -> Floats:
     if type(values) is np.ndarray and values.dtype == FLOAT64:
         flags = values.flags
         return values if flags.carray else np.array(values, order="C")
-    if isinstance(values, np.ma.MaskedArray) and values.mask.any():
+    # Asking NumPy for its masked arrays imports them, which takes 20 ms.
+    if hasattr(values, "mask") and isinstance(values, np.ma.MaskedArray) and values.mask.any():
         where = position(name, np.argwhere(values.mask)[0])
         raise ValueError(f"{where} is masked; drop or fill the masked values first")
     try:

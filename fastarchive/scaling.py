@@ -1,4 +1,4 @@
-"""Rescales objectives without overflow."""
+"""The ranges of objectives, and rescaling by them without overflow."""
 
 import math
 
@@ -6,8 +6,11 @@ import numpy as np
 
 from fastarchive_kernels.arrays import Floats
 
+from .checks import Maximize
+
 # Between these magnitudes, squares of differences neither overflow nor vanish.
 _SMALLEST, _LARGEST = 1e-100, 1e100
+_REFERENCE_MARGIN = 0.1
 
 
 def column_bounds(table: Floats) -> tuple[Floats, Floats]:
@@ -29,3 +32,10 @@ def safe_unit(*tables: Floats) -> float:
     largest = max(max(table.max(), -table.min()) for table in tables)
     in_range = largest == 0 or _SMALLEST < largest < _LARGEST
     return 1.0 if in_range else math.ldexp(0.5, math.frexp(largest)[1])
+
+
+def default_reference(points: Floats, maximize: Maximize = False) -> Floats:
+    """A hypervolume's reference point: a tenth of the range beyond the worst values."""
+    low, high = column_bounds(points)
+    margin = _REFERENCE_MARGIN * np.where(high > low, high - low, np.maximum(np.abs(high), 1))
+    return np.where(maximize, low - margin, high + margin)

@@ -47,10 +47,10 @@ def filtered_together(rule: Rule, members: Rows, offered: Rows) -> Rows:
     kept, table = sieve(offered[0], least_share=_SIEVE_SHARE)
     rows = table, offered[1] if kept is None else offered[1].take(kept)
     if boxed and len(table) >= LONG_ROWS:
-        uniform = grid.edges.size == 0
-        rows = _taken(
-            rows, rows_in_open_boxes(grid, table, False) if uniform else screened(grid, table)
-        )
+        if grid.edges.size:
+            rows = _taken(rows, screened(grid, table))
+        else:
+            rows = _taken(rows, rows_in_open_boxes(grid, members[0], table, False))
     if boxed:
         rows = _box_winners(grid, rows)
     if len(members[1]):
@@ -62,18 +62,19 @@ def filtered_together(rule: Rule, members: Rows, offered: Rows) -> Rows:
 
 def leading_rows(grid: Grid, extremes: Extremes, table: Floats) -> Ints:
     """The rows that can change a box archive. Earlier ones in their box have beaten the rest."""
-    chosen = np.zeros(len(table), np.bool_)
-    leaders = screened(grid, table) if len(table) >= LONG_ROWS else np.empty(0, np.int64)
+    if len(table) < LONG_ROWS:
+        return np.arange(len(table), dtype=np.int64)
+    chosen, leaders = np.zeros(len(table), np.bool_), screened(grid, table)
     chosen[leaders if len(leaders) else box_winners(grid, table, True)] = True
     chosen[contenders(extremes, table)] = True
     return np.flatnonzero(chosen)
 
 
-def unsieved(grid: Grid, offered: Rows) -> Rows:
+def unsieved(grid: Grid, members: Floats, offered: Rows) -> Rows:
     """The rows, less many that any rule would reject."""
     if grid.edges.size or len(offered[1]) < LONG_ROWS:
         return offered
-    return _taken(offered, rows_in_open_boxes(grid, offered[0], True))
+    return _taken(offered, rows_in_open_boxes(grid, members, offered[0], True))
 
 
 def suits_sets(members: int, table: Floats) -> bool:

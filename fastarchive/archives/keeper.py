@@ -147,13 +147,12 @@ class Keeper:
         if self.watch is NO_WATCH and len(table) >= max(_BATCH_ROWS, _BATCH_SHARE * len(self)):
             if len(self.extremes.ids):  # Offering a row again leaves the extremes as they are.
                 offer_extremes(self.extremes, table, ids)
+            before = self.members()
             if kind in (PARETO, BOX):
-                before = self.members()
                 self._replace(before, filtered_together(self.rule, before, (table, ids)))
                 return None
-            table, ids = unsieved(self.rule.grid, (table, ids))
+            table, ids = unsieved(self.rule.grid, before[0], (table, ids))
             if suits_sets(len(self), table):
-                before = self.members()
                 after, done = offered_by_sets(self.rule, before, (table, ids))
                 self._replace(before, after)
                 table, ids = table[done:], ids[done:]

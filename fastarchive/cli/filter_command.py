@@ -2,9 +2,7 @@
 
 import argparse
 import atexit
-import contextlib
 import gc
-import sys
 from collections.abc import Iterator
 
 from ..archives.adaptive import AdaptiveEpsilonArchive
@@ -19,32 +17,12 @@ from .inputs import Batch, Inputs
 from .outputs import data_output, picture_output, protect_inputs, report, write_lines
 
 _USES_EPSILON = ("epsilon", "implicit", "cone")
-_BLAS = "scipy.linalg.cython_blas"
-_OBJECTS_A_COLLECTION = 200_000
 
 
-@contextlib.contextmanager
-def _quick_start() -> Iterator[None]:
-    """Spare Numba's start-up some needless work. It outlasts the reading of a million rows."""
-    # Numba imports SciPy just to see if it is there. No kernel here uses it.
-    hidden = _BLAS not in sys.modules
-    if hidden:
-        sys.modules[_BLAS] = None  # type: ignore[assignment]
-    # Its many objects all live on, so looking for garbage among them finds none, even at exit.
-    thresholds = gc.get_threshold()
-    gc.set_threshold(_OBJECTS_A_COLLECTION)
-    atexit.register(gc.freeze)
-    try:
-        yield
-    finally:
-        gc.set_threshold(*thresholds)
-        if hidden:
-            del sys.modules[_BLAS]
-
-
-@_quick_start()
 def run(arguments: argparse.Namespace) -> None:
     """Run the command."""
+    # Numba's many objects all live on, and looking for garbage among them would slow the exit.
+    atexit.register(gc.freeze)
     method = _method(arguments)
     _archive(method, arguments, False)  # Checks the settings before any reading.
     protect_inputs(arguments.output, arguments.files)

@@ -13,14 +13,11 @@ from .. import indicators
 from ..checks import BadValueError, counted, refuse_infinite
 from ..files.cells import as_cell, join_cells
 from ..indicators.volume import TooSlowError
-from ..scaling import column_bounds
+from ..scaling import default_reference
 from ..sorting import is_nondominated
 from .arguments import UsageError
 from .inputs import Inputs
 from .outputs import data_output, protect_inputs, report, write_lines
-
-# The default reference point is this share of the range beyond the worst values.
-_REF_MARGIN = 0.1
 
 
 class _Set(NamedTuple):
@@ -81,9 +78,9 @@ def _reference_point(
         if len(given) not in (1, len(maximize)):
             raise UsageError(f"--ref has {len(given)} values for {len(maximize)} objectives")
         return np.broadcast_to(given, len(maximize))
-    low, high = column_bounds(np.concatenate(fronts if front is None else [*fronts, front]))
-    margin = _REF_MARGIN * np.where(high > low, high - low, np.maximum(np.abs(high), 1))
-    return np.where(maximize, low - margin, high + margin)
+    return default_reference(
+        np.concatenate(fronts if front is None else [*fronts, front]), maximize
+    )
 
 
 def _scores(

@@ -10,12 +10,11 @@ from fastarchive_kernels.arrays import Floats
 from .. import indicators
 from ..indicators.distances import require_same_objectives
 from ..problems.builtin import BuiltinProblem
+from ..scaling import default_reference
 from ..sorting import is_nondominated
 from .jobs import Job, Outcome
 
 _FRONT_POINTS = 10_000
-# The reference point is this share of the front's range beyond its worst values.
-_MARGIN = 0.1
 # Beyond this many objectives the hypervolume is estimated.
 _MOST_EXACT = 6
 
@@ -54,10 +53,7 @@ def scores_of(runs: list[tuple[Job, Outcome]], front: Floats | None) -> list[Sco
         front = np.concatenate([outcome.F for _, outcome in runs])
         front = front[is_nondominated(front, keep_duplicates=False)]
     require_same_objectives({"the front": front, "a run": runs[0][1].F})
-    ref = np.ones(front.shape[1])
-    if len(front):
-        extent = np.ptp(front, axis=0)
-        ref = front.max(axis=0) + _MARGIN * np.where(extent > 0, extent, 1 + np.abs(front[0]))
+    ref = default_reference(front) if len(front) else np.ones(front.shape[1])
     # A dense front in many objectives is too much for the exact volume.
     whole = _volume(front, ref, exact=front.shape[1] <= 4) or math.nan
     scores = []

@@ -32,12 +32,18 @@ class Peeked(io.RawIOBase):
     def readable(self) -> bool:
         return True
 
-    def readinto(self, buffer: Any) -> int:
-        data, self._unread = self._unread[: len(buffer)], self._unread[len(buffer) :]
-        data += self._stream.read(len(buffer) - len(data))
-        buffer[: len(data)] = data
+    def read(self, size: int = -1) -> bytes:
+        if size < 0:
+            return self.readall()
+        data, self._unread = self._unread[:size], self._unread[size:]
+        data += self._stream.read(size - len(data))
         if self._on_read:
             self._on_read(len(data))
+        return data
+
+    def readinto(self, buffer: Any) -> int:
+        data = self.read(len(buffer))
+        buffer[: len(data)] = data
         return len(data)
 
 

@@ -14,6 +14,7 @@ from fastarchive_kernels.arrays import Floats
 from .. import indicators
 from ..checks import Maximize, as_setting, as_table, counted, per_objective
 from ..indicators.distances import as_sets
+from ..scaling import default_reference
 from .canvas import (
     FAINT,
     PLAIN,
@@ -31,8 +32,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-# The default reference point is this share of the range beyond the worst values.
-_REF_MARGIN = 0.1
 # With more objectives, an exact volume for every snapshot could take minutes.
 _MOST_EXACT, _SAMPLES = 5, 20_000
 _CLOCKS = {"evaluations": "n_evaluations", "seconds": "seconds"}
@@ -156,10 +155,7 @@ def _indicator(
         return lambda F: indicators.igd_plus(F, reference, maximize=maximize), name, []
 
     if ref is None:
-        points = np.concatenate(finals)
-        low, high = points.min(axis=0), points.max(axis=0)
-        margin = _REF_MARGIN * np.where(high > low, high - low, np.maximum(np.abs(high), 1))
-        ref = np.where(maximize, low - margin, high + margin)
+        ref = default_reference(np.concatenate(finals), maximize)
     corner = per_objective(as_setting(ref, "ref"), len(maximize), "ref")
     exact = len(corner) <= _MOST_EXACT
 

@@ -16,9 +16,6 @@ from pathlib import Path
 import llvmlite.binding
 import numba
 
-# The shortcuts that reach into Numba are taken only with the releases that they were tested on.
-NUMBA_IS_TESTED = numba.version_info.short <= (0, 68)
-
 _PACKAGE = Path(__file__).parent
 _IN_PACKAGE = _PACKAGE / "__pycache__" / "compiled"
 _COMPILER_OPTIONS = ("BOUNDSCHECK", "OPT", "LOOP_VECTORIZE", "SLP_VECTORIZE", "DEBUGINFO_DEFAULT")

@@ -6,10 +6,13 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.extending import lower_builtin, type_callable
+from numba.extending import lower_builtin, register_jitable, type_callable
 
-from .cache import NUMBA_IS_TESTED, cache_folder
-from .deferred import register_helper
+from .cache import cache_folder
+
+_TAKES_SHORTCUTS = numba.version_info.short <= (0, 68)
+if _TAKES_SHORTCUTS:
+    from . import shortcuts
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -39,14 +42,12 @@ def passed_lean_kernel(function: Function) -> Function:
 
 def helper(function: Function) -> Function:
     """Compile a part of a kernel. It may not allocate, and from Python it runs uncompiled."""
-    register_helper(function, forceinline=False)
-    return function
+    return _part(function, forceinline=False)
 
 
 def inlined(function: Function) -> Function:
     """Compile a helper into each of its callers, for the innermost loops."""
-    register_helper(function, forceinline=True)
-    return function
+    return _part(function, forceinline=True)
 
 
 def primitive(
@@ -109,7 +110,17 @@ def function_type(returns: Any, *example: Any) -> Any:
     return numba.types.FunctionType(returns(*types_of(example)))
 
 
-def _entry_point(function: Function, **options: bool) -> Function:
+def _part(function: Function, forceinline: bool) -> Function:
+    if _TAKES_SHORTCUTS:
+        shortcuts.register_unoptimised(function, forceinline)
+    else:
+        register_jitable(forceinline=forceinline, _nrt=False, **_OPTIONS)(function)
+    return function
+
+
+def _entry_point(function: Function, **options: Any) -> Function:
+    if _TAKES_SHORTCUTS:
+        options["pipeline_class"] = shortcuts.KernelCompiler
     compile_with = functools.partial(numba.njit, function, nogil=True, **_OPTIONS | options)
     folder = cache_folder()
     if folder is None or numba.config.DISABLE_JIT:
@@ -125,8 +136,6 @@ def _entry_point(function: Function, **options: bool) -> Function:
     # A user's own cache locator can overrule the folder, and with it the guard against stale code.
     if not compiled.stats.cache_path.startswith(str(folder)):
         return cast(Function, compile_with())
-    if NUMBA_IS_TESTED:
-        from .loading import load_quickly
-
-        load_quickly(compiled)
+    if _TAKES_SHORTCUTS:
+        shortcuts.load_without_compiler(compiled)
     return cast(Function, compiled)

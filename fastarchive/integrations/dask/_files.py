@@ -81,6 +81,9 @@ class _Job:
             raise table.error("violation must name one column")
         if self.objectives is None:
             objectives = [column for column in table.numeric if column not in designs + violation]
+            for column in table.doubtful:  # A task has nowhere to leave a note.
+                problem = "this column is mostly text or empty; name the objectives"
+                raise table.error(problem, column=column)
         else:
             objectives = choose_columns(table, self.objectives)
         if not objectives:

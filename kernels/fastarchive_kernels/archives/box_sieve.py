@@ -1,7 +1,7 @@
-"""Discards the rows in boxes that a sample dominates, by a table of a uniform grid's boxes. O(m n).
+"""Discards the rows in boxes that the members or a sample dominate, by a table of boxes. O(m n).
 
-A row's box is found by a multiplication, and a little low to allow for rounding. That is safe, as
-all that lies above a dominated box is dominated too.
+The grid is uniform. A row's box is found by a multiplication, and a little low to allow for
+rounding. That is safe, as all that lies above a dominated box is dominated too.
 """
 
 import numpy as np
@@ -18,7 +18,7 @@ _SAMPLED, _RUN = 32, 32
 # About this many set the table's range.
 _RANGED = 512
 # The table is not worth it beyond this many cells a row.
-_CELLS_A_ROW, _MOST_CELLS = 4, 2**22
+_CELLS_A_ROW, _MOST_CELLS = 32, 2**22
 # Up to this many boxes from zero, rounding stays within this share of a box.
 _FARTHEST, _ROUNDING = 2.0**36, 2.0**-10
 # The rows of `axes`: the table's first box and its boxes, and the line from a value to its place.
@@ -98,7 +98,7 @@ def _append_open(
 
 
 @kernel
-def rows_in_open_boxes(grid: Grid, F: Floats, in_order: bool) -> Indices:
+def rows_in_open_boxes(grid: Grid, members: Floats, F: Floats, in_order: bool) -> Indices:
     """The rows that may be in a nondominated box, or none if a table does not suit them.
 
     With `in_order`, all but some whose box is above an earlier row's in every objective. Under any
@@ -120,6 +120,9 @@ def rows_in_open_boxes(grid: Grid, F: Floats, in_order: bool) -> Indices:
             in_order,
             closed,
         )
+    for member in range(members.shape[0]):
+        _close_above(grid, members[member], axes, in_order, closed)
     _spread_upward(closed, axes)
-    unsieved = size // _SAMPLED if in_order else 0
+    # The first row always stays, so that an empty answer means just one thing.
+    rows[0], unsieved = 0, max(size // _SAMPLED * in_order, 1)
     return rows[: _append_open(F, axes, closed, np.empty((1, LANES)), rows, unsieved)]

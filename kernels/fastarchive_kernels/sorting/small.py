@@ -59,6 +59,13 @@ def rank_small(F: Floats) -> Ints:
 
 
 @kernel
+def first_front(F: Floats, keep_duplicates: bool) -> Bools:
+    """Mark the rows of rank 0."""
+    order, is_new = lexicographic_order(F)
+    return best_rows(_rank_distinct(F, order, is_new), order, is_new, keep_duplicates)
+
+
+@kernel
 def rank_small_constrained(F: Floats, violations: Floats) -> Ints:
     """The fronts of each level of violation, numbered on from those of the level before."""
     size, m = F.shape
@@ -115,8 +122,7 @@ def filter_small(F: Floats, keep_duplicates: bool) -> Bools:
     if count <= 2 * PAIRWISE_ROWS:
         best = filter_pairwise(rest, keep_duplicates)
     else:
-        order, is_new = lexicographic_order(rest)
-        best = best_rows(_rank_distinct(rest, order, is_new), order, is_new, keep_duplicates)
+        best = first_front(rest, keep_duplicates)
     for position in range(count):
         mask[rows[position]] = best[position]
     return mask
