@@ -30,6 +30,7 @@ from fastarchive_kernels.sorting.small import (
     rank_small,
     rank_small_constrained,
 )
+from fastarchive_kernels.sorting.staircases import rank_3d
 from fastarchive_kernels.sorting.sweeps import filter_2d, filter_3d, rank_2d
 
 from .checks import refuse_nan
@@ -159,6 +160,8 @@ def _rank_columns(columns: Floats, limit: int, workers: int, stop: Ints) -> Smal
         return np.arange(size, dtype=np.int32)
     if objectives == 2:
         return filter_2d(columns[0]) if limit == 1 else rank_2d(columns[0])
+    if objectives == 3 and limit > 1 and len(ranks := rank_3d(*columns)):
+        return ranks
     places, placed = np.empty(columns.shape, np.uint32), 0
     if objectives == 3:
         fill_places(columns[:1], places[:1])

@@ -78,6 +78,39 @@ def test_the_cache_is_used_and_never_stale(install):
     assert len(list((callee.parent / "__pycache__" / "compiled").iterdir())) == 1
 
 
+@pytest.mark.parametrize(
+    "call",
+    [
+        "fa.pareto_rank(F, workers=2).sum(), fa.is_nondominated(F).sum()",
+        "fa.ConeEpsilonArchive(0.1).extend(F), fa.EpsilonArchive(0.1).add(F[0])",
+        "fa.indicators.hypervolume(F[:50], 1), fa.thin(F, 9)",
+        "[fa.minimize(fa.problems.get('zdt3'), a, max_evaluations=3000, seed=0) for a in names]",
+    ],
+)
+def test_cached_kernels_run_without_the_compiler(call):
+    code = f"""
+        import sys, numpy as np, fastarchive as fa
+        F, names = np.random.default_rng(0).random((9000, 4)), fa.algorithms.names()
+        print({call})
+        print("numba.np.linalg" in sys.modules)
+    """
+    first, second = (output(start(code)).splitlines() for _ in range(2))
+    assert first[:-1] == second[:-1]
+    assert second[-1] == "False"
+
+
+def test_a_newer_numba_takes_the_public_route(tmp_path):
+    code = """
+        import sys, numba, numpy as np
+        numba.version_info = numba.version_info._replace(short=(9, 0))
+        import fastarchive as fa
+        F, archive = np.array([[1.0, 4], [3, 3], [2, 2]] * 10), fa.EpsilonArchive(0.5)
+        print(fa.pareto_rank(F)[:3], archive.extend(F))
+        print("fastarchive_kernels.shortcuts" in sys.modules)
+    """
+    assert output(start(code, NUMBA_CACHE_DIR=tmp_path)) == "[0 1 0] 2\nFalse"
+
+
 def test_no_writable_cache_folder(install):
     # A file where a folder must go blocks writing even for root.
     for folder in [path for path in install.rglob("*") if path.is_dir()]:
@@ -161,6 +194,7 @@ def test_kernels_run_as_python_with_the_jit_off(write):
         print(fa.is_nondominated(F[:, :3]).sum(), fa.crowding_distance(F)[7])
         for archive in (fa.EpsilonArchive(0.1), fa.ConeEpsilonArchive(0.1), fa.ParetoArchive()):
             print(archive.extend(F[:600]), archive.extend(F[600:900]))
+        print(fa.ConeEpsilonArchive(0.4).extend(np.tile(F[:, :2], (4, 1))))
         print(fa.AdaptiveEpsilonArchive(90, warmup=20).extend(F), fa.read_points(sys.argv[1]).F)
     """
     path = str(write('a,b\n0.1,"-25e-3"\n'))

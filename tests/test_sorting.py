@@ -122,3 +122,21 @@ def test_threads_share_the_leaves(rng, make, m):
     for workers in (2, 3, 7):
         assert np.array_equal(fa.pareto_rank(F, workers=workers), ranks)
         assert np.array_equal(fa.is_nondominated(F, workers=workers), ranks == 0)
+
+
+@pytest.mark.parametrize("m", [4, 8, 9, 17])
+def test_the_sieve_leaves_a_nan_anywhere_in_wide_rows(rng, m):
+    F = samples.chain(rng, 5000, m)
+    for row, column in ((1500, 0), (2047, m - 1), (2048, 0), (4999, m - 1)):
+        damaged = F.copy()
+        damaged[row, column] = np.nan
+        with pytest.raises(ValueError, match=f"row {row}, column {column} "):
+            fa.is_nondominated(damaged)
+
+
+@pytest.mark.parametrize("layers", [1, 2, 30])
+def test_staircases_too_long_to_sweep(rng, layers):
+    x = rng.random(60_000)
+    F = np.column_stack([rng.random(len(x)), x, 1 - x]) + rng.integers(layers, size=(len(x), 1))
+    assert len(fronts.rank_3d(*F[F[:, 0].argsort(), 1:].T.copy())) == 0
+    assert_array_equal(fa.pareto_rank(F, workers=2), moocore.pareto_rank(F))

@@ -1,5 +1,6 @@
 """Growth, two cores, passes over memory and start-up: `python -m asv_benchmarks.race.scaling`."""
 
+import ctypes
 import os
 import subprocess
 import sys
@@ -47,12 +48,13 @@ total(np.random.default_rng(0).normal(size=(5000, 3)))
 
 
 def peak_growth(call):
-    """How many bytes a call adds to the resident memory at its peak. Linux only."""
+    """How many bytes a call adds to the resident memory at its peak. Needs glibc."""
 
     def status(key):
         lines = Path("/proc/self/status").read_text().splitlines()
         return 1024 * int(next(line for line in lines if line.startswith(key)).split()[1])
 
+    ctypes.CDLL(None).malloc_trim(0)  # Else the call would reuse freed memory, and show nothing.
     Path("/proc/self/clear_refs").write_text("5")
     before = status("VmRSS")
     call()

@@ -101,14 +101,17 @@ def main():
                 ["Algorithm", *zdt],
                 rows,
             )
-        three = compare(dtlz, {"paε-ODEMO": ODEMO()})
+        bare = fa.AdaptiveEpsilonArchive(100, warmup=100, refit=False)
+        three = compare(dtlz, {"paε-ODEMO": ODEMO(), "bare": ODEMO(archive=bare)})
         rows = [
             [s, *published_row(PUBLISHED_DTLZ, m, means(three, m, "paε-ODEMO"))]
             for m, s in METRICS.items()
         ]
+        rows.append(["Points", *(f"{count:.0f}" for count in means(three, "count", "paε-ODEMO"))])
+        medians = (np.median(row["bare"]) for row in three.values("gd").values())
+        rows.append(["Median γ, no extreme points", *(f"{median:.2g}" for median in medians)])
         table("paε-ODEMO in three objectives (Table 4)", ["Mean", *dtlz], rows)
         variants = {f"λ = {k / 10}": ODEMO(elitist_after=k / 10) for k in range(11)}
-        bare = fa.AdaptiveEpsilonArchive(100, warmup=100, refit=False)
         variants["λ = 0.1, no extreme points"] = ODEMO(archive=bare)
         varied = compare(["zdt1"], variants)
         rows = [

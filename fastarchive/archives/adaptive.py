@@ -9,11 +9,11 @@ from fastarchive_kernels.archives.extremes import Extremes
 from fastarchive_kernels.archives.grids import Grid, pa_edges
 from fastarchive_kernels.archives.offering import Watch
 from fastarchive_kernels.archives.rules import BOX, IMPLICIT, Rule
-from fastarchive_kernels.arrays import Floats
+from fastarchive_kernels.arrays import Floats, Ints
 
 from ..checks import Maximize, as_count, as_flag, as_number, per_objective, refuse_infinite
 from .base import State
-from .curvature import fit_curvature
+from .curvature import fit_curvature, without_outliers
 from .keeper import NO_WATCH, Keeper, no_extremes, pareto_rule
 from .ruled import GridArchive
 from .sizing import as_bounds, extents, whole_divisions
@@ -26,6 +26,8 @@ _OVERSHOOT = 0.25
 _SHRINKAGE = 0.5
 # With only this share of the members left, too little of the front is known to fit a grid to.
 _COLLAPSE = 0.25
+# A new grid that keeps under this share of the capacity is laid again without any outliers.
+_SPARSE = 0.5
 
 
 class _Fit(NamedTuple):
@@ -161,22 +163,35 @@ class AdaptiveEpsilonArchive(GridArchive):
             self._keeper.load(points, ids)
             return
         front = np.concatenate([points, extremes.points])
+        self._lay_grid(front, points, ids)
+        sparse = self._bounds is None and len(self._keeper) < _SPARSE * self._capacity
+        if sparse and (body := without_outliers(front)) is not None:
+            self._lay_grid(body, points, ids)
+        points, ids = self._keeper.members()
+        self._size_after_fit, watch = len(points), NO_WATCH
+        if self._watches_front():
+            watch = self._watch(self._limits(np.concatenate([points, extremes.points]), front))
+        self._keeper = Keeper(self._keeper.rule, extremes, watch)
+        self._keeper.load(points, ids)
+
+    def _lay_grid(self, front: Floats, points: Floats, ids: Ints) -> None:
+        """Fit a grid to a front, and offer it some points."""
         ideal, nadir = self._given_bounds(self._signs) or (front.min(axis=0), front.max(axis=0))
         with np.errstate(over="ignore"):
             p = self._given_p or fit_curvature((front - ideal) / extents(ideal, nadir))
         self._use(_Fit(p, ideal, nadir), no_extremes(len(ideal), tracked=False), NO_WATCH)
         self._keeper.offer_rows(points, ids)
-        points, ids = self._keeper.members()
-        watch = NO_WATCH
-        if self._watches_front():
-            kept = np.concatenate([points, extremes.points])
-            with np.errstate(over="ignore"):
-                slack = _OVERSHOOT * (nadir - ideal)
-                narrowest = _SHRINKAGE * np.ptp(kept, axis=0)
-                watch = Watch(0, 0, np.array([ideal - slack, nadir + slack, narrowest]))
-        self._keeper = Keeper(self._keeper.rule, extremes, watch)
-        self._keeper.load(points, ids)
-        self._size_after_fit = len(points)
+
+    def _limits(self, kept: Floats, front: Floats) -> Floats:
+        """Those of a `Watch`. They span the outliers too, which would else set it off at once."""
+        low, high = front.min(axis=0), front.max(axis=0)
+        with np.errstate(over="ignore"):
+            slack = _OVERSHOOT * (high - low)
+            return np.array([low - slack, high + slack, _SHRINKAGE * np.ptp(kept, axis=0)])
+
+    def _watch(self, limits: Floats) -> Watch:
+        """Far extremes can hide a front's shrinking from the limits, but not from the count."""
+        return Watch(int(_COLLAPSE * self._size_after_fit), 0, limits)
 
     def _save_points(self) -> State:
         state = super()._save_points()
@@ -192,7 +207,7 @@ class AdaptiveEpsilonArchive(GridArchive):
     def _restore_points(self, state: State) -> None:
         if "fit_p" in state:
             limits = np.array(state["watch"], order="C")
-            watch = Watch(0, 0, limits) if limits.size else NO_WATCH
-            self._use(_Fit(state["fit_p"], *state["fit_bounds"]), self._keeper.extremes, watch)
             self._size_after_fit = state["size_after_fit"]
+            watch = self._watch(limits) if limits.size else NO_WATCH
+            self._use(_Fit(state["fit_p"], *state["fit_bounds"]), self._keeper.extremes, watch)
         super()._restore_points(state)

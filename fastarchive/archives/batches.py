@@ -57,7 +57,7 @@ def filtered_together(rule: Rule, members: Rows, offered: Rows) -> Rows:
         rows = np.concatenate([members[0], rows[0]]), np.concatenate([members[1], rows[1]])
         rows = _box_winners(grid, rows) if boxed else rows
     best = nondominated_mask(boxes_of(grid, rows[0]) if boxed else rows[0], False)
-    return _taken(rows, np.flatnonzero(best))
+    return rows[0].compress(best, axis=0), rows[1][best]  # Copies, as the rows may be the user's.
 
 
 def leading_rows(grid: Grid, extremes: Extremes, table: Floats) -> Ints:

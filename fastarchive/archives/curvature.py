@@ -1,4 +1,4 @@
-"""Fits the p for which Σ fᵖ = 1 best describes a normalised front."""
+"""Describes a front for a paε grid: its body, and the p for which Σ fᵖ = 1 fits it best."""
 
 import math
 
@@ -11,6 +11,22 @@ from .sizing import root_between
 # A fit outside these comes from a corner or a few stray points, not from a front.
 _LEAST_FIT, _GREATEST_FIT = 0.1, 10.0
 _BISECTIONS = 40
+# On the usual test fronts no point is over about twice as far out as the median one.
+_FARTHEST = 2.5
+# Outliers widen some range this many times, and improve none by over this share of it.
+_STRETCH, _HAIR = 3.0, 0.1
+
+
+def without_outliers(front: Floats) -> Floats | None:
+    """The points but for a minority far out, which are nondominated by a hair; or else None."""
+    gaps = front / 8 - front.min(axis=0) / 8  # Divided, so that nothing below overflows.
+    usual = np.median(gaps, axis=0)
+    with np.errstate(over="ignore"):
+        reach = (gaps / np.where(usual > 0, usual, np.inf)).max(axis=1)
+        inside = reach <= _FARTHEST * np.median(reach)
+    best, worst = gaps[inside].min(axis=0), gaps[inside].max(axis=0)
+    stretched = (gaps.max(axis=0) > _STRETCH * worst).any()
+    return front[inside] if stretched and (best <= _HAIR * worst).all() else None
 
 
 def fit_curvature(front: Floats) -> float:

@@ -18,6 +18,7 @@ _INDEX_NAMES = ("", "#", "Unnamed: 0")
 _LINE_END = re.compile(rb"\r\n?|\n")
 _SKIPPED_LINE = re.compile(rb"[ \t]*(?:#(?!N/A|[A-Z]{3}/0|[A-Z]{3,5}[!?])([^\r\n]*))?(?:\r\n?|\n)")
 _SEPARATOR_LINE = re.compile(rb'"?sep=([\t -~])"?[ \t]*(?:\r\n?|\n)', re.IGNORECASE)
+_COUNTED_WITHOUT_POINTS = re.compile(rb"[0-9]+,[^.]*")
 _THOUSANDS = re.compile(rb"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
 
 # A sample repeats its cells from one delimiter to the next.
@@ -55,6 +56,8 @@ def find_layout(table: Table, text: bytes, options: ReadOptions) -> tuple[int, i
 
     if header is None and options.header is None and 0 < first < len(rows):
         _refuse_misfit_header(table, text, rows[first - 1], data, delimiter)
+    if header and delimiter == b"," and not options.decimal:
+        _refuse_split_decimal(table, text, header, data)
     names = _names(header, rows[first:], width, delimiter)
     while (
         width > 1
@@ -194,6 +197,17 @@ def _refuse_misfit_header(
             f"found {counted(len(above.cells), 'name')} here, but {width} cells in the rows{cause} "
             "If this line is a title, start it with #",
             line,
+        )
+
+
+def _refuse_split_decimal(table: Table, text: bytes, header: _Row, data: list[_Row]) -> None:
+    """Under a header one name short, 1,3,5 could be row 1 of two numbers, or an id and 3.5."""
+    short = data and all(len(row.cells) == len(header.cells) + 1 and row.cells[-1] for row in data)
+    if short and all(_COUNTED_WITHOUT_POINTS.fullmatch(text, row.start, row.stop) for row in data):
+        raise table.error(
+            "the rows have one cell more than this has names; are decimal commas splitting the "
+            "numbers? If the first cell is an index, set the decimal option to '.'",
+            line_at(text, header.start),
         )
 
 

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from .arrays import Bools, Floats, Indices
 from .compiling import helper, inlined, kernel, lean_kernel
+from .memory import use_huge_pages
 from .words import as_int, bit_length, float_bits, unsigned
 
 # Spans up to this long are finished by insertion.
@@ -35,16 +36,20 @@ class SortSpace(NamedTuple):
 @kernel
 def sort_space(size: int) -> SortSpace:
     """Room to sort `size` keys, with the rows in their own order."""
-    order = np.empty(size, np.uint32)
-    for row in range(size):
-        order[row] = row
+    keys, spare_keys, order = np.empty(size), np.empty(size), np.empty(size, np.uint32)
     # Allocating is much of the cost of a short sort, so the scratch shares one array.
     pending = 2 * size + min(2 * size, _MOST_BUCKETS) + 1
     scratch = np.empty(pending + 3 * (size // INSERTION_LIMIT + 1), np.uint32)
+    use_huge_pages(keys)
+    use_huge_pages(spare_keys)
+    use_huge_pages(order)
+    use_huge_pages(scratch)
+    for row in range(size):
+        order[row] = row
     return SortSpace(
-        np.empty(size),
+        keys,
         order,
-        np.empty(size),
+        spare_keys,
         scratch[:size],
         scratch[size : 2 * size],
         scratch[2 * size : pending],

@@ -9,6 +9,8 @@ import fastarchive as fa
 from fastarchive import algorithms, indicators
 from fastarchive.algorithms.starts import orthogonal_array, orthogonal_size
 
+from ..naive import odemo
+
 
 def runs(name, algorithm, budget, seeds):
     problem = fa.problems.get(name)
@@ -48,3 +50,14 @@ def test_the_orthogonal_array_suits_the_budget():
     assert sizes == [(11, 2), (11, 2), (23, 2), (29, 2), (11, 3)]
     with pytest.raises(ValueError, match=r"729 rows.*start='random'"):
         orthogonal_size(200, 100, 1000)
+
+
+@pytest.mark.slow
+def test_odemo_from_a_random_start_converges_as_its_twin_does():
+    problem, settings = fa.problems.get("zdt1"), fa.algorithms.ODEMO(start="random")
+    front, seeds = problem.pareto_front(2000), range(15)
+    ours = (fa.minimize(problem, settings, max_evaluations=5000, seed=seed).F for seed in seeds)
+    twins = (odemo.run(lambda x: problem.evaluate(x)[0][0], 30, 5000, seed) for seed in seeds)
+    means = [np.mean([fa.indicators.gd(F, front) for F in runs]) for runs in (ours, twins)]
+    print(means)
+    assert means[0] == pytest.approx(means[1], rel=0.25)

@@ -68,3 +68,26 @@ def test_constant_and_huge_objectives_keep_the_grid_finite(rng, implicit):
         assert archive.extend(F) >= 9
         assert np.isfinite(archive.edges).all()
         assert fa.is_nondominated(archive.F).all()
+
+
+@pytest.mark.parametrize("refit", [False, True])
+def test_far_points_that_are_nondominated_by_a_hair_do_not_stretch_the_grid(rng, refit):
+    F = rng.dirichlet(np.ones(3), 5000)
+    F[:3] = [[0, 90, 40], [300, 0, 7], [25, 60, 0]]
+    archive = fa.AdaptiveEpsilonArchive(100, refit=refit)
+    assert 40 <= archive.extend(F) <= 100
+    assert (archive.edges < 1).all()
+
+
+def test_the_sparse_part_of_a_front_is_no_outlier(rng):
+    x = np.concatenate([np.linspace(0, 1, 8), rng.random(142) / 1000, rng.random(5000)])
+    archive = fa.AdaptiveEpsilonArchive(100, refit=False)
+    assert 90 <= archive.extend(np.column_stack([x, 1 - x])) <= 102
+
+
+def test_a_front_that_shrinks_behind_far_extremes_is_followed(rng):
+    far = np.concatenate([[[0, 1], [1, 0]], line(rng, 500)])
+    archive = fa.AdaptiveEpsilonArchive(100)
+    archive.extend(far)
+    archive = archive.copy()
+    assert archive.extend(0.001 + line(rng, 5000) / 500) >= 60

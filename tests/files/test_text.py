@@ -110,6 +110,7 @@ def test_missing_values_are_nan(write, cell, row, header):
         ("oops,2\n1,2\n3,4\n", "line 1: this could be a header or data"),
         ("a,b\n3,5,2,25\n7,5,1,5\n", "line 1: found 2 names here, but 4.*decimal commas"),
         ("a\n3,5\n7,25\n", "line 1: found 1 name here, but 2.*decimal commas"),
+        ("id,a\n1,3,5\n2,7,25\n", "line 1: the rows have one cell more.*decimal commas"),
         ("a,b,c\n1,2\n2,1\n", "line 1: found 3 names here, but 2 cells"),
         ('"a,b"\n"1,2"\n"2,1"\n', "line 2: each line is quoted whole"),
         ("a b\n1 2 # note\n2 1\n3 0\n", "line 2.*a comment needs a line of its own"),
@@ -132,6 +133,8 @@ def test_options_settle_ambiguity(write):
     path = write("0,1,2\n1.5,2.5,3.5\n4.5,5.5,6.5\n")
     assert [len(fa.read_points(path, header=header).F) for header in (True, False)] == [2, 3]
     assert fa.read_points(write('a\n"1,234"\n'), decimal=",").F.tolist() == [[1.234]]
+    assert fa.read_points(write("a,b\n1,3,5\n"), decimal=".").F.tolist() == [[3, 5]]
+    assert fa.read_points(write('"a","b"\n"1",3,5\n')).F.tolist() == [[3, 5]]
     assert fa.read_points(write("1:2\n"), delimiter=":").F.tolist() == [[1, 2]]
     assert fa.read_points(write("цена\n1\n".encode("cp1251")), encoding="cp1251").names == ("цена",)
     for option in ("decimal", "delimiter", "encoding"):

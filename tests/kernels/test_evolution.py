@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+import fastarchive as fa
 from fastarchive_kernels.evolution import population, powers, strength, substitutes
 from fastarchive_kernels.evolution.differential import Differential, make_trial
 from fastarchive_kernels.evolution.genetic import cross, mutate
@@ -135,3 +136,33 @@ def test_quick_powers_have_eight_digits(rng):
     for value in [1.0, 2.0, *np.exp(rng.uniform(-700, 700, 500)), *rng.uniform(0.5, 2, 500)]:
         assert powers.logarithm(value) == pytest.approx(np.log(value), rel=1e-8)
         assert powers.exponential(np.log(value)) == pytest.approx(value, rel=1e-8, abs=0)
+
+
+@pytest.mark.parametrize("kind", [samples.cloud, samples.front, samples.tied, samples.duplicated])
+@pytest.mark.parametrize(("m", "violations"), [(2, 1), (2, 3), (3, 1)])
+@pytest.mark.parametrize("size", [2, 7, 100, 256])
+def test_survival_in_one_call_equals_its_steps(rng, kind, m, violations, size):
+    F, V = kind(rng, 2 * size, m), rng.integers(violations, size=2 * size) * 1.0
+    steps = population.Population(rng.random((2 * size, 3)), F, V)
+    whole = population.Population(*(array.copy() for array in steps))
+    children = population.Population(*(array[size:].copy() for array in steps))
+    ranks = naive.pareto_rank(F, V)
+    merit = population.crowding_by_front(F, ranks, size)
+    population.gather(steps, merit, population.best_by_merit(ranks, merit, size))
+    assert np.array_equal(population.survive_by_crowding(whole, children), merit[:size])
+    assert all(np.array_equal(a[:size], b[:size]) for a, b in zip(whole, steps, strict=True))
+
+
+@pytest.mark.parametrize("kind", [samples.cloud, samples.front])
+@pytest.mark.parametrize("size", [5, 30, 99])
+def test_spea2_survival(rng, kind, size):
+    F, violation = kind(rng, 64, 2), rng.choice([0, 0, 0, 0, 1, np.inf], 64)
+    dominates = naive.dominance(F, violation)
+    raw, distances = dominates.sum(axis=1) @ dominates, np.linalg.norm(F - F[:, None], axis=2)
+    fitness, best = raw + 1 / (2 + np.sort(distances)[:, 8]), np.flatnonzero(raw == 0)
+    expected = np.sort(fitness.argsort()[: min(size, np.isfinite(violation).sum())])
+    if len(best) > size:
+        expected = best[fa.thin(F[best], size, method="spea2")]
+    kept, merit = strength.survivors_by_strength(F, violation, size, False, np.zeros(1, np.int64))
+    assert np.flatnonzero(kept).tolist() == expected.tolist()
+    np.testing.assert_allclose(merit[kept], -fitness[kept])

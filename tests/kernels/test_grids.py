@@ -3,15 +3,12 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-import fastarchive as fa
 from fastarchive.archives.keeper import uniform_grid
 from fastarchive_kernels.archives.grids import Grid, boxes_of, pa_edges
 from fastarchive_kernels.archives.rules import in_cone
-from fastarchive_kernels.archives.screening import screened
 from fastarchive_kernels.archives.winners import box_winners
 
 from .. import samples
-from ..archives.kinds import ALL
 from ..naive import archives as naive
 
 
@@ -82,29 +79,3 @@ def test_cone_check_equals_solving_the_system(rng, m, kappa):
         answers.append(compiled_in_cone(box, point, kappa))
         assert answers[-1] == (coefficients >= 0).all()
     assert 20 < sum(answers) < 380
-
-
-@pytest.mark.parametrize("make", [*samples.FINITE, samples.ulps])
-@pytest.mark.parametrize("m", [1, 2, 3, 5])
-@pytest.mark.parametrize("p", [None, 0.05, 2.0])
-def test_screening_keeps_every_row_that_matters(rng, make, m, p):
-    F = make(rng, 20_003, m)
-    F[::1000] *= rng.choice([-3, 9], (21, 1))  # Beyond the table, or stretching it.
-    grid = uniform_grid(np.full(m, 0.1), np.full(m, 0.0625 if m < 4 else 1))
-    grid = grid if p is None else Grid(grid.axes * [[1], [20]], *pa_edges(p, 12 // m))
-    winners = np.sort(box_winners(grid, F, False))
-    best = winners[fa.is_nondominated(boxes_of(grid, F[winners]))]
-    for interim, needed in ((True, box_winners(grid, F, True)), (False, best)):
-        suits, rows = screened(grid, F, interim)
-        assert suits or p == 0.05 or m > 2
-        assert not suits or (np.isin(needed, rows).all() and (np.diff(rows) > 0).all())
-
-
-@pytest.mark.parametrize("new", [ALL["box"], ALL["fixed-pa"], ALL["adaptive+extremes"]])
-@pytest.mark.parametrize("make", [samples.stream, samples.lattice, samples.improving])
-def test_a_screened_batch_equals_small_ones(rng, new, make):
-    F, whole, parts = make(rng, 30_000, 3), new(), new()
-    whole.extend(F)
-    for start in range(0, len(F), 300):
-        parts.extend(F[start : start + 300])
-    assert_array_equal(whole.ids, parts.ids)

@@ -21,7 +21,8 @@ def on_words(word, other, value):
 
 
 def on_lanes(table, row, value):
-    return lanes.lanes_at_most(table, row, value), lanes.lanes_at_least(table, row, value)
+    shifted = lanes.at_most_from(table.reshape(-1), row, table.reshape(-1), 3 * row + 1)
+    return lanes.lanes_at_most(table, row, value), lanes.lanes_at_least(table, row, value), shifted
 
 
 def on_sets(table, member):
@@ -29,7 +30,8 @@ def on_sets(table, member):
     store_set(table, 2, both(first, second))
     store_set(table, 3, either(without(first, second), only(member)))
     store_set(table, 4, bitsets.no_members())
-    return bitsets.last_member(load_set(table, 3)), bitsets.has_members(load_set(table, 2))
+    last, counted = bitsets.last_member(load_set(table, 3)), words.count_up(table[4])
+    return last, counted, bitsets.has_members(load_set(table, 2)), bitsets.occupied_words(first)
 
 
 def test_words(rng):

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Indices, Ints, SmallInts
 from ..compiling import kernel, lean_kernel, short_loops
+from ..memory import AHEAD, prefetch, use_huge_pages
 from ..words import as_int, unsigned
 
 
@@ -16,6 +17,7 @@ def fill_columns(F: Floats, rows: Indices, columns: Floats, start: int, stop: in
     """Copy every objective but the first of `rows[start:stop]` into columns, (m - 1, rows)."""
     short_loops()
     for position in range(start, stop):
+        prefetch(F, rows[unsigned(min(position + AHEAD, stop - 1))])
         for column in range(columns.shape[0]):
             columns[column, unsigned(position)] = F[rows[unsigned(position)], column + 1]
 
@@ -36,6 +38,7 @@ def distinct_columns(F: Floats, order: Indices, is_new: Bools) -> Floats:
 def ranks_of_rows(ranks: SmallInts, order: Indices, is_new: Bools) -> Ints:
     """Give each original row the rank of its distinct row."""
     spread = np.empty(order.size, np.int64)
+    use_huge_pages(spread)
     source = -1
     for position in range(order.size):
         source += as_int(is_new[position])
@@ -47,6 +50,7 @@ def ranks_of_rows(ranks: SmallInts, order: Indices, is_new: Bools) -> Ints:
 def best_rows(ranks: SmallInts, order: Indices, is_new: Bools, keep_duplicates: bool) -> Bools:
     """Mark the original rows of rank 0: all of them, or the first of each set of equal rows."""
     mask = np.empty(order.size, np.bool_)
+    use_huge_pages(mask)
     source = -1
     for position in range(order.size):
         source += as_int(is_new[position])

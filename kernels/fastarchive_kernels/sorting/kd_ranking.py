@@ -28,6 +28,7 @@ from ..compiling import helper, inlined, kernel, lean_kernel
 from ..heap import heap_pop, heap_push
 from ..kd_order import kd_order
 from ..lanes import LANES
+from ..memory import use_huge_pages
 from ..words import as_int, bit_length, count_up, is_raised, shared_value, unsigned
 from .leaf_tables import (
     TABLE_ROWS,
@@ -84,6 +85,7 @@ class _Worker(NamedTuple):
 def points_of(places: Indices) -> Indices:
     """The places as (n, m), with the first objective's, which are the row numbers, put back."""
     points = np.empty((places.shape[1], places.shape[0] + 1), np.uint32)
+    use_huge_pages(points)
     for row in range(points.shape[0]):
         points[row, 0] = row
         for column in range(places.shape[0]):
@@ -108,6 +110,7 @@ def into_leaves(points: Indices, order: Indices) -> Indices:
     for leaf in range(free.size):
         free[leaf] = leaf * SET_SIZE
     arranged = np.empty((size, objectives), np.uint32)
+    use_huge_pages(arranged)
     for row in range(size):
         target = free[leaf_of[row]]
         free[leaf_of[row]] = target + 1
@@ -300,6 +303,7 @@ def nothing_finished(points: Indices) -> _Finished:
         np.empty(1, np.int64),
     )
     done.dealt[0] = done.filed[0] = 0
+    use_huge_pages(done.points)
     for node in range(2 * slots):
         done.top_ranks[node] = -1
         for objective in range(objectives):

@@ -4,6 +4,7 @@ import numpy as np
 
 from ..arrays import Floats, Indices, SmallInts
 from ..compiling import kernel
+from ..memory import AHEAD, prefetch, use_huge_pages
 from ..place_set import empty_set, insert, neighbour, remove
 from ..words import as_int, unsigned
 
@@ -30,6 +31,7 @@ def rank_2d(second: Floats) -> SmallInts:
     """
     ranks = np.empty(second.size, np.int32)
     least = np.empty(second.size)
+    use_huge_pages(ranks)
     fronts = 0
     for start in range(0, second.size, _BATCH):
         values, found = second[start : start + _BATCH], ranks[start : start + _BATCH]
@@ -61,8 +63,12 @@ def filter_3d(second_places: Indices, third: Floats) -> SmallInts:
     size = third.size
     words, starts = empty_set(size)
     heights = np.empty(size)
+    use_huge_pages(heights)
     ranks = np.empty(size, np.int32)
     for row in range(size):
+        coming = as_int(second_places[unsigned(min(row + AHEAD, size - 1))])
+        prefetch(words, coming >> 6)
+        prefetch(heights, coming)
         place, height = as_int(second_places[row]), third[row]
         step = neighbour(words, starts, place, False)
         ranks[row] = step >= 0 and heights[step] <= height
