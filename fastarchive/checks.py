@@ -72,6 +72,16 @@ def refuse_infinite(table: Floats, name: str = "F") -> None:
         refuse_values(table, np.isinf(table), name, "but this needs finite values")
 
 
+def common_objectives(tables: dict[str, Floats]) -> int | None:
+    """The number of objectives that some sets share, if any of them shows it."""
+    # An empty list suits any number.
+    widths = {table.shape[1]: name for name, table in tables.items() if table.shape != (0, 1)}
+    if len(widths) > 1:
+        counts = " and ".join(f"{name} has {width}" for width, name in widths.items())
+        raise ValueError(f"the sets differ in their number of objectives: {counts}")
+    return next(iter(widths), None)
+
+
 def as_flag(value: bool, name: str) -> bool:
     """A setting that is on or off."""
     if not isinstance(value, bool | np.bool_):

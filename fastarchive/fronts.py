@@ -160,8 +160,6 @@ def _rank_columns(columns: Floats, limit: int, workers: int, stop: Ints) -> Smal
         return np.arange(size, dtype=np.int32)
     if objectives == 2:
         return filter_2d(columns[0]) if limit == 1 else rank_2d(columns[0])
-    if objectives == 3 and limit > 1 and len(ranks := rank_3d(*columns)):
-        return ranks
     places, placed = np.empty(columns.shape, np.uint32), 0
     if objectives == 3:
         fill_places(columns[:1], places[:1])
@@ -171,6 +169,8 @@ def _rank_columns(columns: Floats, limit: int, workers: int, stop: Ints) -> Smal
         if np.count_nonzero(ranks) <= (1 - _PEELED_SHARE) * size:
             rest = np.flatnonzero(ranks)
             ranks[rest] += _rank_columns(columns.take(rest, axis=1), limit - 1, workers, stop)
+            return ranks
+        if len(ranks := rank_3d(*columns)):
             return ranks
     left, unplaced = columns[placed:], places[placed:]
     in_parts(lambda a, b: fill_places(left[a:b], unplaced[a:b]), len(left), workers)

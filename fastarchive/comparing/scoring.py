@@ -8,7 +8,7 @@ import numpy as np
 from fastarchive_kernels.arrays import Floats
 
 from .. import indicators
-from ..indicators.distances import require_same_objectives
+from ..checks import common_objectives
 from ..problems.builtin import BuiltinProblem
 from ..scaling import default_reference
 from ..sorting import is_nondominated
@@ -52,7 +52,7 @@ def scores_of(runs: list[tuple[Job, Outcome]], front: Floats | None) -> list[Sco
     elif front is None:
         front = np.concatenate([outcome.F for _, outcome in runs])
         front = front[is_nondominated(front, keep_duplicates=False)]
-    require_same_objectives({"the front": front, "a run": runs[0][1].F})
+    common_objectives({"the front": front, "a run": runs[0][1].F})
     ref = default_reference(front) if len(front) else np.ones(front.shape[1])
     # A dense front in many objectives is too much for the exact volume.
     whole = _volume(front, ref, exact=front.shape[1] <= 4) or math.nan

@@ -6,9 +6,9 @@ from numpy.typing import ArrayLike
 from fastarchive_kernels.arrays import Floats
 from fastarchive_kernels.neighbours import GREATEST_EXCESS
 
-from ..checks import Maximize, as_table, minimized, refuse_infinite, refuse_nan
+from ..checks import Maximize, as_table, common_objectives, minimized, refuse_infinite, refuse_nan
 from ..scaling import column_bounds, unit_scaled
-from .distances import nearest, require_same_objectives
+from .distances import nearest
 
 
 def coverage(A: ArrayLike, *others: ArrayLike, maximize: Maximize = False) -> float:
@@ -20,7 +20,7 @@ def coverage(A: ArrayLike, *others: ArrayLike, maximize: Maximize = False) -> fl
     0.5
     """
     tables = {"A": as_table(A, "A")} | _numbered(others, "other set")
-    require_same_objectives(tables)
+    common_objectives(tables)
     for name, table in tables.items():
         refuse_nan(table, name)
     size = len(tables["A"])
@@ -45,7 +45,7 @@ def normalize(*sets: ArrayLike) -> tuple[Floats, ...]:
            [0.25, 0.5 ]])
     """
     tables = _numbered(sets, "set")
-    require_same_objectives(tables)
+    common_objectives(tables)
     for name, table in tables.items():
         refuse_infinite(table, name)
     filled = [table for table in tables.values() if len(table)]

@@ -7,7 +7,7 @@ from fastarchive_kernels import neighbours
 from fastarchive_kernels.arrays import Floats
 from fastarchive_kernels.neighbours import GREATEST_EXCESS, LEAF, SQUARED, SQUARED_EXCESS
 
-from ..checks import Maximize, as_table, minimized, refuse_infinite
+from ..checks import Maximize, as_table, common_objectives, minimized, refuse_infinite
 from ..scaling import safe_unit
 
 # One call to the kernel compares at most this many values, which leaves room for Ctrl-C.
@@ -22,16 +22,8 @@ def as_sets(maximize: Maximize = False, **sets: ArrayLike) -> list[Floats]:
         if len(table) == 0:
             raise ValueError(f"{name} has no points, so there is no distance to measure")
         refuse_infinite(table, name)
-    require_same_objectives(tables)
+    common_objectives(tables)
     return [minimized(table, maximize) for table in tables.values()]
-
-
-def require_same_objectives(tables: dict[str, Floats]) -> None:
-    """Refuse sets that differ in their number of objectives. An empty list suits any."""
-    widths = {table.shape[1]: name for name, table in tables.items() if table.shape != (0, 1)}
-    if len(widths) > 1:
-        counts = " and ".join(f"{name} has {width}" for width, name in widths.items())
-        raise ValueError(f"the sets differ in their number of objectives: {counts}")
 
 
 def nearest(points: Floats, queries: Floats | None, metric: int = SQUARED) -> Floats:

@@ -12,7 +12,7 @@ from fastarchive_kernels.arrays import Floats
 
 from ..archives.adaptive import AdaptiveEpsilonArchive
 from ..archives.base import Archive
-from ..checks import Maximize, as_flag, as_senses, as_table, counted, signs_of
+from ..checks import Maximize, as_flag, as_senses, as_table, common_objectives, counted, signs_of
 from .canvas import PicturePath, axes, caption, check_target, finish, printable
 from .grids import rulers_of
 from .parallel import draw_parallel, parallel_size
@@ -168,11 +168,7 @@ def _tables(
 ) -> tuple[dict[str, Floats], list[str]]:
     """The sets as tables of one width, and the objectives' names."""
     tables = {name: as_table(points, name) for name, points in sets.items()}
-    # An empty list suits any number of objectives.
-    widths = {table.shape[1]: name for name, table in tables.items() if table.shape != (0, 1)}
-    if len(widths) > 1:
-        counts = " and ".join(f"{name} has {width}" for width, name in widths.items())
-        raise ValueError(f"the sets differ in their number of objectives: {counts}")
+    width = common_objectives(tables)
     headers = [list(map(str, one.columns)) for one in sets.values() if hasattr(one, "columns")]
     for other in headers[1:]:
         if other != headers[0] and sorted(other) == sorted(headers[0]):
@@ -181,7 +177,7 @@ def _tables(
         raise TypeError(f"names must hold one name per objective, not the string {names!r}")
     labels = next(iter(headers), []) if names is None else list(map(str, names))
     senses = as_senses(maximize)
-    objectives = next(iter(widths), len(labels) or (senses.size if senses.ndim else 2))
+    objectives = width or len(labels) or (senses.size if senses.ndim else 2)
     if names is not None and len(labels) != objectives:
         found = counted(len(labels), "name")
         raise ValueError(f"names has {found} for {counted(objectives, 'objective')}")

@@ -90,4 +90,4 @@ def test_a_front_that_shrinks_behind_far_extremes_is_followed(rng):
     archive = fa.AdaptiveEpsilonArchive(100)
     archive.extend(far)
     archive = archive.copy()
-    assert archive.extend(0.001 + line(rng, 5000) / 500) >= 60
+    assert archive.extend(0.0001 + line(rng, 5000) / 500) >= 60

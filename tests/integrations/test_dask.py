@@ -185,3 +185,10 @@ def test_bad_paths_and_columns(write, tmp_path):
     ]:
         with pytest.raises(error, match=words):
             reduce_files(paths, **options)
+
+
+def test_a_column_that_is_mostly_text_is_not_left_out_silently(write):
+    path = write("a,b,c\n1,2,low\n2,1,high\n3,3,4\n")
+    with pytest.raises(ValueError, match=r"column 3 \(c\).*name the objectives"):
+        reduce_files([path])
+    assert reduce_files([path], objectives="a,b").ids.tolist() == [0, 1]
