@@ -15,6 +15,9 @@ try:
 except ImportError:  # It has wheels for Linux only.
     pygmo = None
 
+# It compiles, and so slow a first call would put it out of the race.
+paretoset.paretoset(np.eye(2))
+
 FILTERS = [
     ("cloud", 10**6, 2, 4),
     ("cloud", 10**6, 3, 4),

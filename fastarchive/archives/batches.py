@@ -24,6 +24,8 @@ Rows = tuple[Floats, Ints]
 LONG_ROWS = 2**12
 # Hashing a row costs little more than sieving it, so the sieve must promise this share.
 _SIEVE_SHARE = 0.85
+# From this many rows, a second grid repays laying it, if it can have this many boxes an axis.
+_FINE_ROWS, _LEAST_DIVISIONS = 2**15, 16
 # With more objectives, hardly a point is ever beaten.
 _MOST_SET_OBJECTIVES = 16
 # The levels of `box_sets` span the boxes of about this many rows.
@@ -64,10 +66,22 @@ def leading_rows(grid: Grid, extremes: Extremes, table: Floats) -> Ints:
     """The rows that can change a box archive. Earlier ones in their box have beaten the rest."""
     if len(table) < LONG_ROWS:
         return np.arange(len(table), dtype=np.int64)
+    rows = _undominated_on_arrival(grid, table)
+    table = table if len(rows) == len(table) else table.take(rows, axis=0)
     chosen, leaders = np.zeros(len(table), np.bool_), screened(grid, table)
     chosen[leaders if len(leaders) else box_winners(grid, table, True)] = True
     chosen[contenders(extremes, table)] = True
-    return np.flatnonzero(chosen)
+    return rows[chosen].astype(np.int64)
+
+
+def _undominated_on_arrival(grid: Grid, table: Floats) -> Ints | Indices:
+    """The rows, less many that an earlier one dominates, as a finer, uniform grid shows quickly."""
+    divisions = len(table) ** (1 / table.shape[1]) / 1.5
+    if len(table) >= _FINE_ROWS and divisions >= _LEAST_DIVISIONS:
+        fine = Grid(grid.axes / [[1], [divisions]], grid.edges[:0], grid.guesses[:0], False)
+        if len(rows := rows_in_open_boxes(fine, table[:0], table, True)):
+            return rows
+    return np.arange(len(table), dtype=np.int64)
 
 
 def unsieved(grid: Grid, members: Floats, offered: Rows) -> Rows:

@@ -59,5 +59,4 @@ def test_odemo_from_a_random_start_converges_as_its_twin_does():
     ours = (fa.minimize(problem, settings, max_evaluations=5000, seed=seed).F for seed in seeds)
     twins = (odemo.run(lambda x: problem.evaluate(x)[0][0], 30, 5000, seed) for seed in seeds)
     means = [np.mean([fa.indicators.gd(F, front) for F in runs]) for runs in (ours, twins)]
-    print(means)
     assert means[0] == pytest.approx(means[1], rel=0.25)

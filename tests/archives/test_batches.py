@@ -100,6 +100,16 @@ def test_long_batches_equal_small_ones(rng, new, make, m):
     assert_array_equal(whole.ids, in_small_parts(new(), F).ids)
 
 
+@pytest.mark.parametrize("settings", [FIXED_PA, {}, {"keep_extremes": True}])
+@pytest.mark.parametrize("make", [samples.stream, samples.lattice, samples.improving, samples.tied])
+@pytest.mark.parametrize("m", [2, 3])
+def test_a_finer_grid_drops_no_row_that_matters(rng, settings, make, m):
+    F = with_strays(rng, make(rng, 3 * batches._FINE_ROWS, m))
+    whole, in_parts = (fa.AdaptiveEpsilonArchive(100, **settings) for _ in range(2))
+    whole.extend(F)
+    assert_array_equal(whole.ids, in_small_parts(in_parts, F).ids)
+
+
 @pytest.mark.parametrize("kind", [fa.ConeEpsilonArchive, fa.EpsilonArchive])
 @pytest.mark.parametrize("outlier", [1, 1e6])
 def test_an_archive_that_outgrows_the_sets_goes_on(rng, kind, outlier):
