@@ -2,7 +2,8 @@
 
 import concurrent.futures
 import itertools
-from collections.abc import Callable, Iterator
+import pickle
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
 from typing import Any, TypeAlias, TypeVar, cast
 
@@ -21,13 +22,27 @@ _PARTS = 16
 _POLL_SECONDS = 0.1
 
 
-def as_executor(executor: Any) -> Executor | None:
-    """An executor as it is, or that of a Dask client."""
+def as_executor(executor: Any, problems: Iterable[Problem]) -> Executor | None:
+    """An executor as it is, or that of a Dask client, if the problems can reach it."""
     if hasattr(executor, "get_executor"):
         executor = executor.get_executor(pure=False)  # Else equal designs would share one call.
     if executor is not None and not hasattr(executor, "submit"):
         raise TypeError(f"executor must be a concurrent.futures executor, not {executor!r}")
+    # A subclass may have a pickler of its own, as loky's does.
+    if type(executor) is concurrent.futures.ProcessPoolExecutor:
+        for problem in problems:
+            _require_picklable(problem)
     return cast(Executor | None, executor)
+
+
+def _require_picklable(problem: Problem) -> None:
+    try:
+        pickle.dumps(problem)
+    except (pickle.PicklingError, AttributeError, TypeError) as error:
+        raise TypeError(
+            f"a process pool must pickle the problem, and cannot ({error}); "
+            "define its function at the top level of a module, or use threads"
+        ) from error
 
 
 class Evaluator:
@@ -35,7 +50,7 @@ class Evaluator:
 
     def __init__(self, problem: Problem, executor: Any, interrupts: Interrupts) -> None:
         self._problem, self._interrupts = problem, interrupts
-        self._executor = as_executor(executor)
+        self._executor = as_executor(executor, [problem])
         self.first_error: BaseException | None = None
 
     def fill(self, flight: Flight, go_on: Callable[[], bool]) -> bool:

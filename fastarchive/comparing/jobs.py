@@ -83,7 +83,8 @@ def outcomes_of(
             found[number] = Outcome(**read_state(path, _WHAT, FORMAT_VERSION)[1])
     advance(len(found))
     missing = {number: job for number, job in enumerate(jobs) if number not in found}
-    for number, outcome in _as_finished(missing, as_executor(executor)):
+    executor = as_executor(executor, {job.problem for job in missing.values()})
+    for number, outcome in _as_finished(missing, executor):
         found[number] = outcome
         if paths:
             write_state(paths[number], _WHAT, FORMAT_VERSION, outcome._asdict())

@@ -127,7 +127,7 @@ def test_a_process_pool():
     with ProcessPoolExecutor(2, get_context("spawn")) as pool:
         for given in (problem(flaky), fa.problems.get("zdt1")):
             assert_same(run(given, "nsga2", 300, executor=pool), run(given, "nsga2", 300))
-        with pytest.raises(RuntimeError, match="pickle"):
+        with pytest.raises(TypeError, match=r"pickle the problem.*top level"):
             run(problem(lambda x: x), "nsga2", executor=pool)
 
 
