@@ -15,12 +15,12 @@ from fastarchive_kernels.ordering import fill_places, lexicographic_order
 from fastarchive_kernels.scans import within_magnitude
 from fastarchive_kernels.sorting.distinct import best_rows, fill_columns, ranks_of_rows
 from fastarchive_kernels.sorting.kd_ranking import (
-    into_leaves,
     new_worker,
     nothing_finished,
     order_by_leaf,
-    points_of,
     rank_leaves,
+    ranks_found,
+    sort_leaves,
 )
 from fastarchive_kernels.sorting.pairwise import PAIRWISE_ROWS, filter_pairwise, rank_pairwise
 from fastarchive_kernels.sorting.sieve import choose_pivots, surviving_rows
@@ -160,10 +160,8 @@ def _rank_columns(columns: Floats, limit: int, workers: int, stop: Ints) -> Smal
         return np.arange(size, dtype=np.int32)
     if objectives == 2:
         return filter_2d(columns[0]) if limit == 1 else rank_2d(columns[0])
-    places, placed = np.empty(columns.shape, np.uint32), 0
     if objectives == 3:
-        fill_places(columns[:1], places[:1])
-        ranks, placed = filter_3d(places[0], columns[1]), 1
+        ranks = filter_3d(*columns)
         if limit == 1 or not ranks.any():
             return ranks
         if np.count_nonzero(ranks) <= (1 - _PEELED_SHARE) * size:
@@ -172,34 +170,37 @@ def _rank_columns(columns: Floats, limit: int, workers: int, stop: Ints) -> Smal
             return ranks
         if len(ranks := rank_3d(*columns)):
             return ranks
-    left, unplaced = columns[placed:], places[placed:]
-    in_parts(lambda a, b: fill_places(left[a:b], unplaced[a:b]), len(left), workers)
-    points = points_of(places)
-    return _rank_leaves(
-        _in_leaves(points, workers) if size > SET_SIZE else points, limit, workers, stop
-    )
+    places = np.empty((objectives, size), np.uint32)
+    # Each part takes fresh memory to sort in, so they are few.
+    in_parts(lambda a, b: fill_places(columns[a:b], places[1:][a:b]), len(columns), workers, 1)
+    places[0] = order = np.arange(size, dtype=np.uint32)
+    if size > SET_SIZE:
+        _put_in_leaves(places, order, workers)
+    return _rank_leaves(places, order, limit, workers, stop)
 
 
-def _in_leaves(points: Indices, workers: int) -> Indices:
+def _put_in_leaves(places: Indices, order: Indices, workers: int) -> None:
     """The top of the tree comes first, and then each subtree, while its rows are in cache."""
-    order, span = np.arange(len(points), dtype=np.uint32), _SUBTREE_ROWS
-    order_by_leaf(points, order, span)
+    span = _SUBTREE_ROWS
+    order_by_leaf(places, order, span)
 
     def order_subtrees(first: int, stop: int) -> None:
         for start in range(first * span, stop * span, span):
-            order_by_leaf(points, order[start : start + span], SET_SIZE)
+            order_by_leaf(places, order[start : start + span], SET_SIZE)
 
-    in_parts(order_subtrees, -(-len(points) // span), workers)
-    return into_leaves(points, order)
+    in_parts(order_subtrees, -(-len(order) // span), workers)
+    sort_leaves(order)
 
 
-def _rank_leaves(points: Indices, limit: int, workers: int, stop: Ints) -> SmallInts:
-    done = nothing_finished(points)
+def _rank_leaves(
+    places: Indices, order: Indices, limit: int, workers: int, stop: Ints
+) -> SmallInts:
+    done = nothing_finished(places)
 
     def work(*part: int) -> None:
         worker = new_worker(done, limit)
-        while not rank_leaves(points, done, worker, limit, stop):
+        while not rank_leaves(places, order, done, worker, limit, stop):
             time.sleep(0)
 
-    in_parts(work, min(workers, len(points) // SET_SIZE + 1), workers)
-    return done.results
+    in_parts(work, min(workers, len(order) // SET_SIZE + 1), workers)
+    return ranks_found(done, order)

@@ -57,7 +57,7 @@ def pareto_rank(
 ) -> Ints:
     """Number the nondominated fronts: 0 is the best, 1 the best of the rest, and so on.
 
-    Equal rows share a rank. Two objectives take an O(n log n) sweep, and more take a k-d tree of
+    Equal rows share a rank. Up to three objectives take a sweep, and more take a k-d tree of
     bitsets. Memory is linear.
 
     Args:

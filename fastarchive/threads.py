@@ -85,11 +85,16 @@ def _serve(inbox: _Inbox) -> None:
                 return
 
 
-def in_parts(work: Callable[[int, int], Result], size: int, workers: int) -> list[Result]:
+def in_parts(
+    work: Callable[[int, int], Result],
+    size: int,
+    workers: int,
+    parts_a_worker: int = _PARTS_A_WORKER,
+) -> list[Result]:
     """Call `work(start, stop)` on parts of `range(size)`, up to `workers` at once."""
     if min(workers, size) <= 1:
         return [work(0, size)]
-    parts = min(_PARTS_A_WORKER * workers, size)
+    parts = min(parts_a_worker * workers, size)
     waiting, results = collections.deque(range(parts)), {}
 
     def take_parts() -> None:

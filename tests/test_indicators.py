@@ -97,7 +97,7 @@ def test_the_estimate_and_its_error(rng, n, m, ref):
 
 @pytest.mark.parametrize("make", KINDS)
 @pytest.mark.parametrize("m", [1, 2, 3, 9])
-@pytest.mark.parametrize(("n", "k"), [(1, 1), (2, 1500), (700, 400)])
+@pytest.mark.parametrize(("n", "k"), [(1, 1), (2, 1500), (700, 400), (150, 1203)])
 def test_distances_equal_their_twins(rng, make, m, n, k):
     F, front = make(rng, n, m), make(rng, k, m)
     gaps, excess = naive.distances(F, front), F[:, None] - front

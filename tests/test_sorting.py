@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import fastarchive as fa
 from fastarchive import fronts
+from fastarchive_kernels.sorting import sweeps
 
 from . import samples
 from .naive import sorting as naive
@@ -132,6 +133,21 @@ def test_the_sieve_leaves_a_nan_anywhere_in_wide_rows(rng, m):
         damaged[row, column] = np.nan
         with pytest.raises(ValueError, match=f"row {row}, column {column} "):
             fa.is_nondominated(damaged)
+
+
+@pytest.mark.parametrize("make", samples.ALL)
+@pytest.mark.parametrize("run", [1, 50])
+def test_a_staircase_carries_over_between_runs(rng, monkeypatch, make, run):
+    monkeypatch.setattr(sweeps, "_RUN", run)
+    monkeypatch.setattr(sweeps, "_ROWS_A_STEP", 1)
+    F = np.unique(make(rng, 400, 3), axis=0)
+    assert_array_equal(sweeps.filter_3d(*F.T[1:].copy()), naive.pareto_rank(F) > 0)
+
+
+@pytest.mark.parametrize("m", [2, 3])
+def test_fronts_that_mostly_follow_one_another(rng, m):
+    F = np.arange(900.0)[:, None] + rng.integers(-4, 5, (900, m)) * (rng.random((900, 1)) < 0.05)
+    assert_array_equal(fa.pareto_rank(F), naive.pareto_rank(F))
 
 
 @pytest.mark.parametrize("layers", [1, 2, 30])

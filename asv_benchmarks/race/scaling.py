@@ -5,8 +5,11 @@ import os
 import subprocess
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
+
+import numpy as np
 
 import fastarchive as fa
 
@@ -16,6 +19,7 @@ from .archives import extended
 from .timing import best_times, duration, print_table, seconds
 
 WORK = {
+    "`F.min()`": np.min,
     "Filter": fa.is_nondominated,
     "Rank": fa.pareto_rank,
     "ε `extend`": partial(extended, "box"),
@@ -63,13 +67,14 @@ def peak_growth(call):
 
 def growth_cell(call, kind, n, m):
     small, large = points(kind, n, m), points(kind, 10 * n, m)
-    time = best_times({"small": partial(call, small)}, 0.2)["small"]
+    times = best_times({"small": partial(call, small), "large": partial(call, large)})
     memory = peak_growth(partial(call, large)) / large.nbytes
-    return f"{min(seconds(partial(call, large))[0] for _ in range(2)) / time:.0f}×, {memory:.1f}"
+    return f"{times['large'] / times['small']:.0f}×, {memory:.1f}"
 
 
 def growth_rows():
     for work, n, m in (
+        ("`F.min()`", 10**6, 3),
         ("Filter", 10**6, 2),
         ("Filter", 10**6, 3),
         ("Filter", 10**5, 5),
@@ -92,6 +97,16 @@ def add_time(members, m):
     return duration(min(times) / 1000)
 
 
+def core_cells(call, F):
+    """The ceiling is the gain of two whole calls at once, which share nothing but the machine."""
+    inputs = F, F.copy()
+    with ThreadPoolExecutor(2) as pool:
+        calls = {workers: partial(call, F, workers=workers) for workers in (1, 2)}
+        times = best_times(calls | {"apart": lambda: list(pool.map(call, inputs))}, 5)
+    gains = times[1] / times[2], 2 * times[1] / times["apart"]
+    return duration(times[2]), *(f"{gain:.2f}×" for gain in gains)
+
+
 def core_rows():
     for work, kind, n, m in (
         ("Filter", "cloud", 10**6, 5),
@@ -101,9 +116,7 @@ def core_rows():
         ("Rank", "cloud", 50_000, 5),
         ("Rank", "cloud", 10**5, 10),
     ):
-        F = points(kind, n, m)
-        times = best_times({w: partial(WORK[work], F, workers=w) for w in (1, 2)})
-        yield work, f"{kind} {n:,} × {m}", duration(times[2]), f"{times[1] / times[2]:.2f}×"
+        yield work, f"{kind} {n:,} × {m}", *core_cells(WORK[work], points(kind, n, m))
 
 
 def pass_rows():
@@ -136,7 +149,7 @@ TABLES = {
         ("Objectives", "1,000 members", "100,000 members"),
         ((str(m), add_time(1000, m), add_time(10**5, m)) for m in (2, 3, 5)),
     ),
-    "cores": lambda: print_table(("Work", "Input", "`workers=2`", "Gain"), core_rows()),
+    "cores": lambda: print_table(("Work", "Input", "`workers=2`", "Gain", "Ceiling"), core_rows()),
     "passes": lambda: print_table(("Work on 1,000,000 rows", "2 objectives", "3"), pass_rows()),
     "startup": lambda: print_table(
         ("First call", "Cold", "Warm", "Over bare Numba"), startup_rows()

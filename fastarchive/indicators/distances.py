@@ -1,18 +1,22 @@
 """How far a set is from a reference front. All are in the objectives' own units."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fastarchive_kernels import neighbours
 from fastarchive_kernels.arrays import Floats
-from fastarchive_kernels.neighbours import GREATEST_EXCESS, LEAF, SQUARED, SQUARED_EXCESS
+from fastarchive_kernels.lanes import LANES
+from fastarchive_kernels.neighbours import GREATEST_EXCESS, LEAF, MANHATTAN, SQUARED, SQUARED_EXCESS
+from fastarchive_kernels.packets import in_neighbourhoods, nearest_in_packets
 
 from ..checks import Maximize, as_table, common_objectives, minimized, refuse_infinite
 from ..scaling import safe_unit
 
 # One call to the kernel compares at most this many values, which leaves room for Ctrl-C.
 _VALUES_A_CALL = 2**30
-_LARGEST_LEAF = 1024
+_LARGEST_LEAF, _PACKET_LEAF = 1024, 16
 
 
 def as_sets(maximize: Maximize = False, **sets: ArrayLike) -> list[Floats]:
@@ -33,15 +37,36 @@ def nearest(points: Floats, queries: Floats | None, metric: int = SQUARED) -> Fl
     unit = safe_unit(points, queries)
     if unit != 1:
         points, queries = points / unit, queries / unit
+    if own or metric == MANHATTAN or len(queries) < len(points):
+        found = _nearest_singly(points, queries, metric, own)
+    else:
+        found = _nearest_in_packets(points, queries, metric)
+    return unit * (np.sqrt(found) if metric in (SQUARED, SQUARED_EXCESS) else found)
+
+
+def _parts(points: Floats, queries: Floats) -> Iterator[slice]:
+    step = max(1, _VALUES_A_CALL // points.size)
+    return (slice(start, start + step) for start in range(0, len(queries), step))
+
+
+def _nearest_singly(points: Floats, queries: Floats, metric: int, own: bool) -> Floats:
     # Few queries cannot repay a deep tree.
     leaf = min(max(LEAF, 2 * len(points) // len(queries)), _LARGEST_LEAF)
     tree, found = neighbours.point_tree(points, leaf), np.empty(len(queries))
-    step, scratch = max(1, _VALUES_A_CALL // points.size), np.empty(1, np.int64)
-    for start in range(0, len(queries), step):
-        part = slice(start, start + step)
-        own_row = start if own else -1
+    scratch = np.empty(1, np.int64)
+    for part in _parts(points, queries):
+        own_row = part.start if own else -1
         neighbours.nearest_distances(tree, queries[part], metric, own_row, found[part], scratch)
-    return unit * (np.sqrt(found) if metric in (SQUARED, SQUARED_EXCESS) else found)
+    return found
+
+
+def _nearest_in_packets(points: Floats, queries: Floats, metric: int) -> Floats:
+    """Quicker once the queries are as many as the points, and so have neighbours in common."""
+    tree, found = neighbours.point_tree(points, _PACKET_LEAF), np.empty(len(queries))
+    rows = in_neighbourhoods(queries, LANES * (len(queries) // len(points)))
+    for part in _parts(points, queries):
+        nearest_in_packets(tree, queries, rows[part], metric, found)
+    return found
 
 
 def gd(F: ArrayLike, front: ArrayLike) -> float:

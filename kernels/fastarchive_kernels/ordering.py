@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from .arrays import Bools, Floats, Indices
 from .compiling import helper, inlined, kernel, lean_kernel
-from .memory import use_huge_pages
+from .memory import AHEAD, prefetch, use_huge_pages
 from .words import as_int, bit_length, float_bits, unsigned
 
 # Spans up to this long are finished by insertion.
@@ -180,6 +180,7 @@ def lexicographic_order(F: Floats) -> tuple[Indices, Bools]:
     space = sort_space(size)
     keys, order = space.keys, space.order
     is_new = np.empty(size, np.bool_)
+    use_huge_pages(is_new)
     for position in range(size):
         is_new[position] = position == 0
     for objective in range(F.shape[1]):
@@ -211,4 +212,5 @@ def fill_places(columns: Floats, places: Indices) -> None:
     for column in range(columns.shape[0]):
         sort_by(space, columns[column])
         for place in range(size):
+            prefetch(places[column], space.order[unsigned(min(place + AHEAD, size - 1))])
             places[column, space.order[place]] = place

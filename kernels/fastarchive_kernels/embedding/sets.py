@@ -11,12 +11,12 @@ from ..compiling import kernel
 from ..ordering import fill_places, lexicographic_order
 from ..sorting.distinct import best_rows, distinct_columns, ranks_of_rows
 from ..sorting.kd_ranking import (
-    into_leaves,
     new_worker,
     nothing_finished,
     order_by_leaf,
-    points_of,
     rank_leaves,
+    ranks_found,
+    sort_leaves,
 )
 from ..sorting.sieve import choose_pivots, surviving_rows
 from ..sorting.small import filter_small, rank_small
@@ -28,20 +28,20 @@ from ..words import as_int
 def _rank_distinct(F: Floats, limit: int) -> tuple[SmallInts, Indices, Bools]:
     order, is_new = lexicographic_order(F)
     columns = distinct_columns(F, order, is_new)
-    places, stop = np.empty(columns.shape, np.uint32), np.empty(1, np.int64)
+    size, stop = columns.shape[1], np.empty(1, np.int64)
     if F.shape[1] == 2:
         ranks = rank_2d(columns[0])
     else:
         stop[0] = 0
-        fill_places(columns, places)
-        points, rows = points_of(places), np.empty(columns.shape[1], np.uint32)
-        for row in range(rows.size):
-            rows[row] = row
-        order_by_leaf(points, rows, as_int(SET_SIZE))
-        points = into_leaves(points, rows)
-        done = nothing_finished(points)
-        rank_leaves(points, done, new_worker(done, limit), limit, stop)
-        ranks = done.results
+        places, rows = np.empty((F.shape[1], size), np.uint32), np.empty(size, np.uint32)
+        for row in range(size):
+            places[0, row] = rows[row] = row
+        fill_places(columns, places[1:])
+        order_by_leaf(places, rows, as_int(SET_SIZE))
+        sort_leaves(rows)
+        done = nothing_finished(places)
+        rank_leaves(places, rows, done, new_worker(done, limit), limit, stop)
+        ranks = ranks_found(done, rows)
     return ranks, order, is_new
 
 

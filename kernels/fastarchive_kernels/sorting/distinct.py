@@ -42,6 +42,7 @@ def ranks_of_rows(ranks: SmallInts, order: Indices, is_new: Bools) -> Ints:
     source = -1
     for position in range(order.size):
         source += as_int(is_new[position])
+        prefetch(spread, order[unsigned(min(position + AHEAD, order.size - 1))])
         spread[order[position]] = ranks[unsigned(source)]
     return spread
 

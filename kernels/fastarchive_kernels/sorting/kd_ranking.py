@@ -5,6 +5,8 @@ a row dominates exactly those whose places are all later. No row dominates one i
 so leaves go ranked in order. Each first meets the finished rows that can reach it, highest rank
 first, so that a member's first dominator gives its rank; then it settles its members among
 themselves. Memory is O(m n). Time is O(m n² / 512) at worst, and the tree prunes most of that.
+
+`places` is (m, n), with the rows in lexicographic order, so its first row counts from 0.
 """
 
 from typing import NamedTuple
@@ -58,7 +60,7 @@ class _Finished(NamedTuple):
     ends: Ints  # Where each leaf's rows stop.
     corners: Indices  # Each node's least place in each objective.
     top_ranks: SmallInts  # Each node's highest rank, or -1 while it is empty.
-    results: SmallInts
+    results: SmallInts  # Leaf by leaf, so that threads do not share cache lines.
     dealt: Ints  # How many leaves threads have taken, and how many they have filed.
     filed: Ints
 
@@ -77,46 +79,35 @@ class _Worker(NamedTuple):
     tables: LeafTables
     chains: Ints
     slots: Ints
-    ranks: SmallInts
+    members: Indices
     place: Ints
 
 
 @kernel
-def points_of(places: Indices) -> Indices:
-    """The places as (n, m), with the first objective's, which are the row numbers, put back."""
-    points = np.empty((places.shape[1], places.shape[0] + 1), np.uint32)
-    use_huge_pages(points)
-    for row in range(points.shape[0]):
-        points[row, 0] = row
-        for column in range(places.shape[0]):
-            points[row, column + 1] = places[column, row]
-    return points
-
-
-@kernel
-def order_by_leaf(points: Indices, order: Indices, leaf: int) -> None:
+def order_by_leaf(places: Indices, order: Indices, leaf: int) -> None:
     """Put some rows' numbers in k-d order, down to leaves of this size. O(n log n)."""
-    kd_order(points, order, leaf, np.empty(order.size), np.empty(points.shape[1]))
+    kd_order(places.T, order, leaf, np.empty(order.size), np.empty(places.shape[0]))
 
 
 @kernel
-def into_leaves(points: Indices, order: Indices) -> Indices:
-    """The rows of `order_by_leaf`, with each leaf in order of the first objective."""
-    size, objectives = points.shape
-    leaf_of = np.empty(size, np.uint32)
-    free = np.empty(size // SET_SIZE + 1, np.uint32)
-    for position in range(size):
+def sort_leaves(order: Indices) -> None:
+    """Put each leaf of `order_by_leaf` in order of the first objective. O(n)."""
+    leaf_of = np.empty(order.size, np.uint32)
+    free = np.empty(order.size // SET_SIZE + 1, np.uint32)
+    for position in range(order.size):
         leaf_of[order[position]] = position // SET_SIZE
     for leaf in range(free.size):
         free[leaf] = leaf * SET_SIZE
-    arranged = np.empty((size, objectives), np.uint32)
-    use_huge_pages(arranged)
-    for row in range(size):
-        target = free[leaf_of[row]]
-        free[leaf_of[row]] = target + 1
-        for objective in range(objectives):
-            arranged[target, objective] = points[row, objective]
-    return arranged
+    for row in range(order.size):
+        order[free[leaf_of[row]]] = row
+        free[leaf_of[row]] += 1
+
+
+@helper
+def _gather(places: Indices, rows: Indices, members: Indices) -> None:
+    for objective in range(places.shape[0]):
+        for member in range(rows.size):
+            members[member, objective] = places[objective, rows[member]]
 
 
 @helper
@@ -288,9 +279,9 @@ def _update_ancestors(done: _Finished, leaf: int, highest: int) -> None:
 
 
 @kernel
-def nothing_finished(points: Indices) -> _Finished:
-    """The state for `rank_leaves`, whose `results` will hold the ranks in lexicographic order."""
-    size, objectives = points.shape
+def nothing_finished(places: Indices) -> _Finished:
+    """The state that threads share in `rank_leaves`."""
+    objectives, size = places.shape
     slots = 1 << bit_length((size - 1) // SET_SIZE)
     done = _Finished(
         np.empty((size, objectives), np.uint32),
@@ -330,12 +321,15 @@ def new_worker(done: _Finished, limit: int) -> _Worker:
     chains, slots = np.empty((SET_SIZE, LANES), np.int64), np.empty(min(size, limit), np.int64)
     place = np.empty(2, np.int64)
     place[_LEAF] = _NO_LEAF
-    return _Worker(search, tables, chains, slots, np.empty(SET_SIZE, np.int32), place)
+    members = np.empty((SET_SIZE, objectives), np.uint32)
+    return _Worker(search, tables, chains, slots, members, place)
 
 
 @lean_kernel
-def rank_leaves(points: Indices, done: _Finished, worker: _Worker, limit: int, stop: Ints) -> bool:
-    """Rank the leaves of `into_leaves`, capped at `limit`, on any number of threads at once.
+def rank_leaves(
+    places: Indices, order: Indices, done: _Finished, worker: _Worker, limit: int, stop: Ints
+) -> bool:
+    """Rank the leaves of `sort_leaves`, capped at `limit`, on any number of threads at once.
 
     A limit of 1 filters. Each thread takes the next leaf, meets the leaves that are filed, and then
     the others before its own as they come. So leaves are filed in order, and nothing needs a lock.
@@ -347,11 +341,13 @@ def rank_leaves(points: Indices, done: _Finished, worker: _Worker, limit: int, s
         if fresh:
             place[_LEAF], place[_MET] = count_up(done.dealt), 0
         leaf, filed = as_int(place[_LEAF]), shared_value(done.filed)
-        members = points[leaf * SET_SIZE : (leaf + 1) * SET_SIZE]
-        ranks = worker.ranks[: members.shape[0]]
+        span = slice(leaf * SET_SIZE, (leaf + 1) * SET_SIZE)
+        ranks = done.results[span]
+        members = worker.members[: ranks.size]
         if ranks.size == 0:
             return True
         if fresh:
+            _gather(places, order[span], members)
             fill_tables(worker.tables, members)
             for member in range(ranks.size):
                 ranks[member] = 0
@@ -365,6 +361,13 @@ def rank_leaves(points: Indices, done: _Finished, worker: _Worker, limit: int, s
             _update_ancestors(done, leaf, _file(done, leaf, members, ranks, limit, worker.slots))
             count_up(done.filed)
             place[_LEAF] = _NO_LEAF
-            for member in range(ranks.size):
-                done.results[members[member, 0]] = ranks[member]
     return is_raised(stop)
+
+
+@kernel
+def ranks_found(done: _Finished, order: Indices) -> SmallInts:
+    """The results of `rank_leaves`, in lexicographic order."""
+    ranks = np.empty(order.size, np.int32)
+    for position in range(order.size):
+        ranks[order[position]] = done.results[position]
+    return ranks

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints, SmallInts
 from ..compiling import helper, inlined, kernel, short_loops
+from ..memory import use_huge_pages
 from ..words import as_int, bit_length, unsigned
 
 # Past this many steps shifted a row, the k-d ranking is quicker.
@@ -28,14 +29,25 @@ def _step_below(steps: Floats, fronts: Ints, front: int, second: float) -> int:
     return as_int(step)
 
 
+@inlined
+def _dominates_all(steps: Floats, fronts: Ints, front: int, second: Floats, third: Floats) -> bool:
+    for row in range(second.size):
+        step = _step_below(steps, fronts, front, second[row])
+        if not steps[unsigned(2 * step + 1)] <= third[row]:
+            return False
+    return True
+
+
 @helper
 def _bisect_fronts(steps: Floats, fronts: Ints, second: Floats, third: Floats, found: Ints) -> None:
     """Put some rows' ranks in `found[0]`. One bisection waits on each load, so they go in step."""
     short_loops()
     ranks, places, spans = found[0], found[1], found[2]
+    count = fronts.shape[0]
+    past_all = count > 0 and _dominates_all(steps, fronts, count - 1, second, third)
     for row in range(second.size):
-        ranks[row] = 0
-    span = fronts.shape[0] + 1
+        ranks[row] = count if past_all else 0
+    span = 1 if past_all else count + 1
     while span > 1:
         half, longest = span >> 1, 0
         for row in range(second.size):
@@ -89,6 +101,8 @@ def rank_3d(second: Floats, third: Floats) -> SmallInts:
     ranks, fronts = np.empty(size, np.int32), np.empty((size, 3), np.int64)
     # A staircase that fills moves to twice the room, so none takes over four places a row.
     steps = np.empty(2 * 4 * size)
+    use_huge_pages(fronts)
+    use_huge_pages(steps)
     found, count, used, shifted = np.empty((3, _BATCH), np.int64), 0, 0, 0
     for row in range(size):
         if row % _BATCH == 0:
