@@ -199,7 +199,8 @@ def _rank_leaves(
 
     def work(*part: int) -> None:
         worker = new_worker(done, limit)
-        while not rank_leaves(places, order, done, worker, limit, stop):
+        pair = worker, worker if workers == 1 else new_worker(done, limit)
+        while not rank_leaves(places, order, done, pair, limit, stop):
             time.sleep(0)
 
     in_parts(work, min(workers, len(order) // SET_SIZE + 1), workers)

@@ -40,7 +40,8 @@ def _rank_distinct(F: Floats, limit: int) -> tuple[SmallInts, Indices, Bools]:
         order_by_leaf(places, rows, as_int(SET_SIZE))
         sort_leaves(rows)
         done = nothing_finished(places)
-        rank_leaves(places, rows, done, new_worker(done, limit), limit, stop)
+        worker = new_worker(done, limit)
+        rank_leaves(places, rows, done, (worker, worker), limit, stop)
         ranks = ranks_found(done, rows)
     return ranks, order, is_new
 

@@ -46,7 +46,7 @@ _MOST_TRIES = 200_000
 _NODE_MASK = 2**32 - 1
 # A worker's `place`: its leaf, and how many leaves that has met.
 _LEAF, _MET = range(2)
-_NO_LEAF = -1
+_NO_LEAF = 2**62
 
 
 class _Finished(NamedTuple):
@@ -304,7 +304,7 @@ def nothing_finished(places: Indices) -> _Finished:
 
 @kernel
 def new_worker(done: _Finished, limit: int) -> _Worker:
-    """What one thread needs for `rank_leaves`."""
+    """What `rank_leaves` needs to work on one leaf at a time."""
     size, objectives = done.points.shape
     search = _Search(
         np.empty(2 * done.ends.size, np.int64),
@@ -325,42 +325,59 @@ def new_worker(done: _Finished, limit: int) -> _Worker:
     return _Worker(search, tables, chains, slots, members, place)
 
 
+@helper
+def _advance(places: Indices, order: Indices, done: _Finished, worker: _Worker, limit: int) -> bool:
+    """Take a leaf, meet those newly filed, or finish. Returns false if it can only wait."""
+    place = worker.place
+    fresh = place[_LEAF] == _NO_LEAF
+    if fresh:
+        place[_LEAF], place[_MET] = count_up(done.dealt), 0
+    leaf, filed = as_int(place[_LEAF]), shared_value(done.filed)
+    span = slice(leaf * SET_SIZE, (leaf + 1) * SET_SIZE)
+    ranks = done.results[span]
+    members = worker.members[: ranks.size]
+    if ranks.size == 0:
+        return False
+    if fresh:
+        _gather(places, order[span], members)
+        fill_tables(worker.tables, members)
+        for member in range(ranks.size):
+            ranks[member] = 0
+    elif filed > place[_MET]:
+        _rank_against_finished(worker, done, filed, members, ranks, limit)
+        place[_MET] = filed
+    elif filed < leaf:
+        return False
+    else:
+        _rank_within(worker.tables, members, ranks, limit, worker.chains)
+        _update_ancestors(done, leaf, _file(done, leaf, members, ranks, limit, worker.slots))
+        count_up(done.filed)
+        place[_LEAF] = _NO_LEAF
+    return True
+
+
 @lean_kernel
 def rank_leaves(
-    places: Indices, order: Indices, done: _Finished, worker: _Worker, limit: int, stop: Ints
+    places: Indices,
+    order: Indices,
+    done: _Finished,
+    pair: tuple[_Worker, _Worker],
+    limit: int,
+    stop: Ints,
 ) -> bool:
     """Rank the leaves of `sort_leaves`, capped at `limit`, on any number of threads at once.
 
     A limit of 1 filters. Each thread takes the next leaf, meets the leaves that are filed, and then
     the others before its own as they come. So leaves are filed in order, and nothing needs a lock.
+    While it waits, it starts a later leaf with the other worker; a lone thread can give one twice.
     Returns false after a long wait, and is then to be called again. Gives up once `stop` is raised.
     """
-    place, tries = worker.place, 0
+    tries = 0
     while tries < _MOST_TRIES and not is_raised(stop):
-        fresh = place[_LEAF] == _NO_LEAF
-        if fresh:
-            place[_LEAF], place[_MET] = count_up(done.dealt), 0
-        leaf, filed = as_int(place[_LEAF]), shared_value(done.filed)
-        span = slice(leaf * SET_SIZE, (leaf + 1) * SET_SIZE)
-        ranks = done.results[span]
-        members = worker.members[: ranks.size]
-        if ranks.size == 0:
+        earlier = as_int(pair[1].place[_LEAF] < pair[0].place[_LEAF])
+        if (order.size - 1) // SET_SIZE < pair[earlier].place[_LEAF] < _NO_LEAF:
             return True
-        if fresh:
-            _gather(places, order[span], members)
-            fill_tables(worker.tables, members)
-            for member in range(ranks.size):
-                ranks[member] = 0
-        if filed > place[_MET]:
-            _rank_against_finished(worker, done, filed, members, ranks, limit)
-            place[_MET], tries = filed, 0
-        elif filed < leaf:
-            tries += 1
-        else:
-            _rank_within(worker.tables, members, ranks, limit, worker.chains)
-            _update_ancestors(done, leaf, _file(done, leaf, members, ranks, limit, worker.slots))
-            count_up(done.filed)
-            place[_LEAF] = _NO_LEAF
+        tries = 0 if _advance(places, order, done, pair[earlier ^ tries & 1], limit) else tries + 1
     return is_raised(stop)
 
 
