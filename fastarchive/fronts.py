@@ -50,14 +50,17 @@ _SUBTREE_ROWS = 8 * SET_SIZE
 def nondominated_mask(table: Floats, keep_duplicates: bool, workers: int = 1) -> Bools:
     """Mark the nondominated rows. Raises on NaN, which the sieve makes cheap to look for."""
     rows, survivors = sieve(table, workers) if len(table) >= SIEVE_ROWS else (None, table)
-    if not within_magnitude(survivors, np.inf):
-        refuse_nan(table)
-    if len(survivors) <= PAIRWISE_ROWS:
-        best = filter_pairwise(survivors, keep_duplicates)
-    elif len(survivors) <= SET_SIZE:
+    if PAIRWISE_ROWS < len(survivors) <= SET_SIZE:
         best = filter_small(survivors, keep_duplicates)
+        if not len(best):
+            refuse_nan(table)
     else:
-        best = best_rows(*_rank_distinct(survivors, 1, workers), keep_duplicates)
+        if not within_magnitude(survivors, np.inf):
+            refuse_nan(table)
+        if len(survivors) <= PAIRWISE_ROWS:
+            best = filter_pairwise(survivors, keep_duplicates)
+        else:
+            best = best_rows(*_rank_distinct(survivors, 1, workers), keep_duplicates)
     if rows is None:
         return best
     mask = np.zeros(len(table), np.bool_)
@@ -76,12 +79,13 @@ def distinct_best(table: Floats) -> Bools:
 
 
 def front_ranks(table: Floats, workers: int = 1) -> Ints:
-    """The front of each row, from 0."""
+    """The front of each row, from 0. Raises on NaN."""
     size = len(table)
+    if PAIRWISE_ROWS < size <= SET_SIZE and len(ranks := rank_small(table)):
+        return ranks
+    refuse_nan(table)
     if size <= PAIRWISE_ROWS:
         return rank_pairwise(table, np.array((0, size), np.int64), size)
-    if size <= SET_SIZE:
-        return rank_small(table)
     return ranks_of_rows(*_rank_distinct(table, size, workers))
 
 

@@ -74,9 +74,9 @@ def pareto_rank(
     """
     table = minimized(as_table(F), maximize)
     workers = as_workers(workers)
-    refuse_nan(table)
     if violation is None:
         return front_ranks(table, workers)
+    refuse_nan(table)
     return constrained_ranks(table, as_violations(violation, len(table)), workers)
 
 

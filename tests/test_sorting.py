@@ -150,6 +150,22 @@ def test_fronts_that_mostly_follow_one_another(rng, m):
     assert_array_equal(fa.pareto_rank(F), naive.pareto_rank(F))
 
 
+@pytest.mark.parametrize("n", [3, 25, 100, 512, 513])
+@pytest.mark.parametrize("function", [fa.is_nondominated, fa.pareto_rank])
+def test_a_nan_is_named_on_every_path(rng, n, function):
+    F = rng.random((n, 3))
+    F[-1, 2] = np.nan
+    with pytest.raises(ValueError, match=f"row {n - 1}, column 2 of F is NaN"):
+        function(F)
+
+
+@pytest.mark.parametrize("n", [25, 64, 203])
+def test_pivots_whose_sums_are_not_finite(rng, n):
+    F = rng.choice([-np.inf, -1.7e308, 0, 1e308, 1.7e308, np.inf], (n, 3))
+    for rows in (F, np.abs(F), np.abs(F).clip(1e308)):
+        assert_array_equal(fa.is_nondominated(rows), naive.pareto_rank(rows) == 0)
+
+
 @pytest.mark.parametrize("layers", [1, 2, 30])
 def test_staircases_too_long_to_sweep(rng, layers):
     x = rng.random(60_000)

@@ -11,11 +11,19 @@ from ..compiling import kernel, lean_kernel, short_loops
 from ..memory import AHEAD, prefetch, use_huge_pages
 from ..words import as_int, unsigned
 
+# Up to this many values, a pass for each column is quicker than one for all.
+_IN_CACHE = 2**15
+
 
 @lean_kernel
 def fill_columns(F: Floats, rows: Indices, columns: Floats, start: int, stop: int) -> None:
     """Copy every objective but the first of `rows[start:stop]` into columns, (m - 1, rows)."""
     short_loops()
+    if F.size <= _IN_CACHE:
+        for column in range(columns.shape[0]):
+            for position in range(start, stop):
+                columns[column, unsigned(position)] = F[rows[unsigned(position)], column + 1]
+        return
     for position in range(start, stop):
         prefetch(F, rows[unsigned(min(position + AHEAD, stop - 1))])
         for column in range(columns.shape[0]):
@@ -25,10 +33,14 @@ def fill_columns(F: Floats, rows: Indices, columns: Floats, start: int, stop: in
 @kernel
 def distinct_columns(F: Floats, order: Indices, is_new: Bools) -> Floats:
     """Those columns for all the distinct rows."""
-    rows, count = np.empty(order.size, np.uint32), as_int(0)
+    rows, count = order, as_int(0)
     for position in range(order.size):
-        rows[unsigned(count)] = order[position]
         count += as_int(is_new[position])
+    if count < order.size:
+        rows, filled = np.empty(order.size, np.uint32), 0
+        for position in range(order.size):
+            rows[unsigned(filled)] = order[position]
+            filled += as_int(is_new[position])
     columns = np.empty((F.shape[1] - 1, count))
     fill_columns(F, rows, columns, as_int(0), count)
     return columns

@@ -3,8 +3,9 @@
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints
-from ..compiling import inlined, kernel
-from ..words import as_int, unsigned
+from ..compiling import helper, inlined, kernel, short_loops
+from ..lanes import LANES, lanes_at_most
+from ..words import as_int, lowest_bit, unsigned
 
 # Up to this many rows, comparing every pair beats sorting.
 PAIRWISE_ROWS = 24
@@ -20,19 +21,35 @@ def compare_rows(F: Floats, first: int, second: int) -> tuple[bool, bool]:
     return first_better, second_better
 
 
+@helper
+def _is_beaten(F: Floats, blocks: Floats, row: int, keep_duplicates: bool) -> bool:
+    short_loops()
+    m = F.shape[1]
+    for block in range(F.shape[0] + LANES - 1 >> 3):
+        no_worse = -1
+        for objective in range(m):
+            no_worse &= lanes_at_most(blocks, block * m + objective, F[unsigned(row), objective])
+        while no_worse:
+            other, no_worse = block * LANES + lowest_bit(no_worse), no_worse & no_worse - 1
+            if other != row and (
+                (other < row and not keep_duplicates) or compare_rows(F, other, row)[0]
+            ):
+                return True
+    return False
+
+
 @kernel
 def filter_pairwise(F: Floats, keep_duplicates: bool) -> Bools:
-    """Mark the nondominated rows. O(m n²)."""
-    mask = np.empty(F.shape[0], np.bool_)
-    for row in range(F.shape[0]):
-        mask[row] = True
-        for earlier in range(row):
-            if mask[earlier]:
-                earlier_better, row_better = compare_rows(F, earlier, row)
-                if not row_better and (earlier_better or not keep_duplicates):
-                    mask[row] = False
-                    break
-                mask[earlier] = earlier_better or not row_better
+    """Mark the nondominated rows, comparing each with eight others at a time. O(m n²)."""
+    short_loops()
+    size, m = F.shape
+    blocks, mask = np.empty(((size + LANES - 1 >> 3) * m, LANES)), np.empty(size, np.bool_)
+    for row in range(size + LANES - 1 & -LANES):
+        for objective in range(m):
+            value = F[row, objective] if row < size else np.nan
+            blocks[unsigned((row >> 3) * m + objective), row & 7] = value
+    for row in range(size):
+        mask[row] = not _is_beaten(F, blocks, row, keep_duplicates)
     return mask
 
 

@@ -4,13 +4,21 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Indices, Ints, SmallInts
 from ..bitsets import both, either, has_members, load_set, no_members, only, store_set
-from ..compiling import kernel
+from ..compiling import helper, kernel, short_loops
 from ..lanes import LANES
 from ..ordering import lexicographic_order, sort_by, sort_space
-from ..words import as_int, unsigned
+from ..scans import within_magnitude
+from ..wide import column_of, row_of, set_row, true_lanes, where, widened
+from ..words import as_int, count_bits, unsigned
 from .distinct import best_rows, distinct_columns, ranks_of_rows
-from .pairwise import PAIRWISE_ROWS, compare_rows, filter_pairwise
+from .pairwise import PAIRWISE_ROWS, filter_pairwise
 from .sweeps import rank_2d
+
+# A pass against a pivot repays itself if it discards one row in this many.
+_PAYING_PASS = 25
+# Up to this many rows, `filter_pairwise` beats `first_front`.
+_MOST_COMPARED = 80
+_LAST_CHOICE = 1e308
 
 
 @kernel
@@ -53,7 +61,9 @@ def _rank_distinct(F: Floats, order: Indices, is_new: Bools) -> SmallInts:
 
 @kernel
 def rank_small(F: Floats) -> Ints:
-    """The front of each row."""
+    """The front of each row, or of none if there is a NaN."""
+    if not within_magnitude(F, np.inf):
+        return np.empty(0, np.int64)
     order, is_new = lexicographic_order(F)
     return ranks_of_rows(_rank_distinct(F, order, is_new), order, is_new)
 
@@ -88,41 +98,78 @@ def rank_small_constrained(F: Floats, violations: Floats) -> Ints:
     return ranks
 
 
+@helper
+def _lay_blocks(F: Floats, blocks: Floats, sums: Floats) -> None:
+    """Put eight rows side by side in each block, and their sums, made finite, in `sums`."""
+    short_loops()
+    size, m = F.shape
+    for block in range(sums.shape[0]):
+        total = widened(0.0)
+        for objective in range(m):
+            values = column_of(F, block * LANES, objective)
+            set_row(blocks, block * m + objective, values)
+            total = total + values
+        set_row(sums, block, where(total < _LAST_CHOICE, total, _LAST_CHOICE))
+    for row in range(size, sums.size):
+        sums[row >> 3, row & 7] = np.inf
+
+
+@helper
+def _strike_above_least(F: Floats, blocks: Floats, sums: Floats, lanes: Floats) -> int:
+    """Give an infinite sum to the rows above the one of least sum. Returns how many are left."""
+    short_loops()
+    least, holders = widened(np.inf), widened(0.0)
+    for block in range(sums.shape[0]):
+        lower = row_of(sums, block) < least
+        least, holders = where(lower, row_of(sums, block), least), where(lower, block, holders)
+    set_row(lanes, 0, least)
+    set_row(lanes, 1, holders)
+    best, left = 0, 0
+    for lane in range(1, LANES):
+        best = lane if lanes[0, lane] < lanes[0, unsigned(best)] else best
+    pivot = as_int(lanes[1, best]) * LANES + best
+    sums[pivot >> 3, best] = _LAST_CHOICE  # It has had its turn.
+    for block in range(sums.shape[0]):
+        before, after = row_of(sums, block), widened(np.inf)
+        for objective in range(F.shape[1]):
+            above = row_of(blocks, block * F.shape[1] + objective) > F[unsigned(pivot), objective]
+            after = where(above, after, before)
+        set_row(sums, block, after)
+        left += count_bits(true_lanes(after < np.inf))
+    return left
+
+
 @kernel
 def filter_small(F: Floats, keep_duplicates: bool) -> Bools:
-    """Mark the nondominated rows.
+    """Mark the nondominated rows. The mask is empty if there is a NaN.
 
-    While it pays, the row of least sum discards those that it dominates. The rest are ranked.
+    While it pays, the row of least sum discards those above it. The rest are compared or ranked.
     """
+    short_loops()
+    if not within_magnitude(F, np.inf):
+        return np.empty(0, np.bool_)
     size, m = F.shape
-    rows, sums = np.empty(size, np.uint32), np.empty(size)
-    mask = np.empty(size, np.bool_)
+    count = size + LANES - 1 >> 3
+    scratch = np.empty(((m + 1) * count + 2, LANES))
+    sums, blocks, lanes = scratch[:count], scratch[count:-2], scratch[-2:]
+    _lay_blocks(F, blocks, sums)
+    left, before = size, 2 * size
+    while left > PAIRWISE_ROWS and (before - left) * _PAYING_PASS > size:
+        before, left = left, _strike_above_least(F, blocks, sums, lanes)
+    rest, rows, mask = F, np.empty(size, np.uint32), np.empty(size, np.bool_)
+    filled = 0
     for row in range(size):
-        total = 0.0
-        for objective in range(m):
-            total += F[row, objective]
-        rows[row], sums[row], mask[row] = row, total, False
-    count, before = size, 2 * size
-    while count > PAIRWISE_ROWS and 16 * count < 15 * before:
-        pivot, least = as_int(rows[0]), np.inf
-        for position in range(count):
-            if sums[rows[position]] < least:
-                pivot, least = as_int(rows[position]), sums[rows[position]]
-        sums[pivot] = np.inf  # It has had its turn.
-        before, count = count, 0
-        for position in range(before):
-            row = as_int(rows[position])
-            pivot_better, row_better = compare_rows(F, pivot, row)
-            rows[unsigned(count)] = row
-            count += as_int(row_better | ((not pivot_better) & (keep_duplicates | (row <= pivot))))
-    rest = np.empty((count, m))
-    for position in range(count):
-        for objective in range(m):
-            rest[position, objective] = F[rows[position], objective]
-    if count <= 2 * PAIRWISE_ROWS:
+        rows[unsigned(filled)], mask[row] = row, False
+        filled += as_int(sums[row >> 3, row & 7] < np.inf)
+    if left < size:
+        rest = blocks.reshape(blocks.size)[: left * m].reshape((left, m))
+        for position in range(left):
+            for objective in range(m):
+                rest[position, objective] = F[rows[position], objective]
+    if left <= _MOST_COMPARED:
         best = filter_pairwise(rest, keep_duplicates)
     else:
         best = first_front(rest, keep_duplicates)
-    for position in range(count):
+    for position in range(left):
         mask[rows[position]] = best[position]
     return mask
