@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import fastarchive as fa
 from fastarchive import fronts
-from fastarchive_kernels.sorting import sweeps
+from fastarchive_kernels.sorting import small, sweeps
 
 from . import samples
 from .naive import sorting as naive
@@ -15,7 +15,7 @@ from .naive import sorting as naive
 inf = np.inf
 # Both sides of each switch: pairwise, one k-d leaf, the sieve.
 SIZES = [1, 2, 3, fronts.PAIRWISE_ROWS, fronts.PAIRWISE_ROWS + 1, 200, 512, 513]
-SIZES += [2 * fronts.PAIRWISE_ROWS, 2 * fronts.PAIRWISE_ROWS + 1, 1024, 1600]
+SIZES += [small._MOST_COMPARED, small._MOST_COMPARED + 1, 1024, 1600]
 
 
 @pytest.mark.parametrize("make", samples.ALL)

@@ -65,6 +65,12 @@ def shifted(name):
     return fa.Problem(function, bounds)
 
 
+def on_true_ranges(name):
+    front = fa.problems.get(name).pareto_front(10_000)
+    bounds = {"ideal": front.min(axis=0), "nadir": front.max(axis=0)}
+    return ODEMO(archive=fa.AdaptiveEpsilonArchive(100, warmup=100, refit=False, **bounds))
+
+
 def means(comparison, metric, label):
     return [row[label].mean() for row in comparison.values(metric).values()]
 
@@ -101,17 +107,19 @@ def main():
                 ["Algorithm", *zdt],
                 rows,
             )
-        bare = fa.AdaptiveEpsilonArchive(100, warmup=100, refit=False)
-        three = compare(dtlz, {"paε-ODEMO": ODEMO(), "bare": ODEMO(archive=bare)})
+        three = compare(dtlz, {"paε-ODEMO": ODEMO()})
         rows = [
             [s, *published_row(PUBLISHED_DTLZ, m, means(three, m, "paε-ODEMO"))]
             for m, s in METRICS.items()
         ]
         rows.append(["Points", *(f"{count:.0f}" for count in means(three, "count", "paε-ODEMO"))])
-        medians = (np.median(row["bare"]) for row in three.values("gd").values())
-        rows.append(["Median γ, no extreme points", *(f"{median:.2g}" for median in medians)])
+        told = (
+            means(compare([name], {name: on_true_ranges(name)}), "gd", name)[0] for name in dtlz
+        )
+        rows.append(["γ on the true ranges, no extreme points", *(f"{gd:.2g}" for gd in told)])
         table("paε-ODEMO in three objectives (Table 4)", ["Mean", *dtlz], rows)
         variants = {f"λ = {k / 10}": ODEMO(elitist_after=k / 10) for k in range(11)}
+        bare = fa.AdaptiveEpsilonArchive(100, warmup=100, refit=False)
         variants["λ = 0.1, no extreme points"] = ODEMO(archive=bare)
         varied = compare(["zdt1"], variants)
         rows = [
