@@ -28,7 +28,7 @@ def is_nondominated(
         maximize: One bool, or one per objective. Objectives are minimised by default.
         violation: One number ≥ 0 a row. Only rows with the least violation can be marked.
         keep_duplicates: Whether to mark all of a set of equal rows, or only the first.
-        workers: The threads that large inputs may use; -1 means one for each core.
+        workers: The threads that large inputs may use, up to one a core, which -1 asks for.
 
     Returns:
         A bool array of shape (n,).
@@ -64,7 +64,7 @@ def pareto_rank(
         F: Objective values, (n, m). Infinities are ordinary values; NaN is an error.
         maximize: One bool, or one per objective. Objectives are minimised by default.
         violation: One number ≥ 0 a row. A row ranks after every row with a smaller violation.
-        workers: The threads that large inputs may use; -1 means one for each core.
+        workers: The threads that large inputs may use, up to one a core, which -1 asks for.
 
     Returns:
         An int64 array of shape (n,).

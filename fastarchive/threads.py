@@ -28,14 +28,16 @@ _PARTS_A_WORKER = 6
 
 
 def as_workers(workers: int) -> int:
-    """The number of threads to use, where -1 means one for each core."""
-    if type(workers) is int and workers > 0:
-        return workers
+    """The number of threads to use, where -1 means one for each core. More would only wait."""
+    if type(workers) is int and workers == 1:
+        return 1
     count = as_count(workers, "workers", least=-1)
     if count == 0:
         raise ValueError("workers must be at least 1, or -1 for all cores, not 0")
-    if count > 0:
-        return count
+    return _cores() if count < 0 else min(count, _cores())
+
+
+def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 

@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import fastarchive as fa
-from fastarchive import fronts
+from fastarchive import fronts, threads
 from fastarchive_kernels.sorting import small, sweeps
 
 from . import samples
@@ -117,12 +117,18 @@ def test_crowding_with_constant_infinite_and_huge_values():
 
 @pytest.mark.parametrize("make", [samples.cloud, samples.front, samples.lattice, samples.chain])
 @pytest.mark.parametrize("m", [3, 5, 9])
-def test_threads_share_the_leaves(rng, make, m):
+def test_threads_share_the_leaves(rng, monkeypatch, make, m):
+    monkeypatch.setattr(threads, "_cores", lambda: 7)
     F = make(rng, 21_000, m)
     ranks = fa.pareto_rank(F)
     for workers in (2, 3, 7):
         assert np.array_equal(fa.pareto_rank(F, workers=workers), ranks)
         assert np.array_equal(fa.is_nondominated(F, workers=workers), ranks == 0)
+
+
+def test_there_are_no_more_threads_than_cores(monkeypatch):
+    monkeypatch.setattr(threads, "_cores", lambda: 3)
+    assert [threads.as_workers(workers) for workers in (1, 2, 64, -1)] == [1, 2, 3, 3]
 
 
 @pytest.mark.parametrize("m", [4, 8, 9, 17])

@@ -27,6 +27,7 @@ WORK = {
 KINDS = ("cloud", "ascending", "descending", "front", "chain", "equal")
 FIRST_CALLS = {
     "`is_nondominated`": "fa.is_nondominated(F)",
+    "`is_nondominated`, cloud 20,000 × 5": "fa.is_nondominated(cloud)",
     "`pareto_rank`": "fa.pareto_rank(F)",
     "`EpsilonArchive.extend`": "fa.EpsilonArchive(0.01).extend(F)",
     "`EpsilonArchive.add`": "fa.EpsilonArchive(0.01).add(F[0])",
@@ -41,6 +42,7 @@ PRELUDE = """
 import numpy as np, fastarchive as fa
 F = np.abs(np.random.default_rng(0).normal(size=(5000, 3)))
 F /= np.linalg.norm(F, axis=1, keepdims=True)
+cloud = np.random.default_rng(0).random((20_000, 5))
 get = lambda: fa.problems.get("dtlz2")
 """
 BARE_NUMBA = """

@@ -42,7 +42,7 @@ from .leaf_tables import (
 )
 
 # A thread with nothing to do asks this often, then lets the system run another.
-_MOST_TRIES = 200_000
+_MOST_TRIES = 20_000
 _NODE_MASK = 2**32 - 1
 # A worker's `place`: its leaf, and how many leaves that has met.
 _LEAF, _MET = range(2)
