@@ -11,7 +11,7 @@ class Filter:
 
     def setup(self, kind, m):
         self.F = points(kind, 10**6 if m <= 3 else 10**5, m)
-        fa.is_nondominated(self.F[:20_000])
+        fa.is_nondominated(self.F)
 
     def time_filter(self, kind, m):
         fa.is_nondominated(self.F)
@@ -26,7 +26,7 @@ class Rank:
 
     def setup(self, kind, m):
         self.F = points(kind, 10**5, m)
-        fa.pareto_rank(self.F[:2000])
+        fa.pareto_rank(self.F)
 
     def time_rank(self, kind, m):
         fa.pareto_rank(self.F)
