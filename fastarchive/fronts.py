@@ -50,24 +50,25 @@ _SUBTREE_ROWS = 8 * SET_SIZE
 def nondominated_mask(table: Floats, keep_duplicates: bool, workers: int = 1) -> Bools:
     """Mark the nondominated rows. Raises on NaN, which the sieve makes cheap to look for."""
     rows, survivors = sieve(table, workers) if len(table) >= SIEVE_ROWS else (None, table)
-    left = len(survivors)
-    # Beside a long sieve, pairs cost little, and they are far quicker to compile.
-    in_pairs = left <= PAIRWISE_ROWS or (left <= SET_SIZE and left * left <= 2 * len(table))
-    if left <= SET_SIZE and not in_pairs:
-        if not len(best := filter_small(survivors, keep_duplicates)):
-            refuse_nan(table)
-    else:
-        if not within_magnitude(survivors, np.inf):
-            refuse_nan(table)
-        if in_pairs:
-            best = filter_pairwise(survivors, keep_duplicates)
-        else:
-            best = best_rows(*_rank_distinct(survivors, 1, workers), keep_duplicates)
+    best = _best_survivors(table, survivors, keep_duplicates, workers)
     if rows is None:
         return best
     mask = np.zeros(len(table), np.bool_)
     mask[rows[best]] = True
     return mask
+
+
+def _best_survivors(table: Floats, survivors: Floats, keep_duplicates: bool, workers: int) -> Bools:
+    left = len(survivors)
+    # Beside a long sieve, pairs cost little, and they are far quicker to compile.
+    in_pairs = left <= PAIRWISE_ROWS or (left <= SET_SIZE and left * left <= 2 * len(table))
+    if left <= SET_SIZE and not in_pairs and len(best := filter_small(survivors, keep_duplicates)):
+        return best
+    if not within_magnitude(survivors, np.inf):
+        refuse_nan(table)
+    if in_pairs:
+        return filter_pairwise(survivors, keep_duplicates)
+    return best_rows(*_rank_distinct(survivors, 1, workers), keep_duplicates)
 
 
 def distinct_best(table: Floats) -> Bools:

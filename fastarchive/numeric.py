@@ -16,8 +16,9 @@ EXACT_INTEGERS = 2.0**53
 
 def as_floats(values: ArrayLike, name: str) -> Floats:
     """`values` as a C-contiguous, writable float64 array, copied only if it is not one already."""
-    if type(values) is np.ndarray and (values.dtype is FLOAT64 or values.dtype == FLOAT64):
-        return values if values.flags.carray else np.array(values, order="C")
+    if type(values) is np.ndarray and values.dtype == FLOAT64:
+        flags = values.flags
+        return values if flags.carray else np.array(values, order="C")
     # Asking NumPy for its masked arrays imports them, which takes 20 ms.
     if hasattr(values, "mask") and isinstance(values, np.ma.MaskedArray) and values.mask.any():
         where = position(name, np.argwhere(values.mask)[0])

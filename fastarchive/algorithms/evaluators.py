@@ -24,15 +24,17 @@ _POLL_SECONDS = 0.1
 
 def as_executor(executor: Any, problems: Iterable[Problem]) -> Executor | None:
     """An executor as it is, or that of a Dask client, if the problems can reach it."""
+    if executor is None:  # Naming the process pool, below, would import multiprocessing.
+        return None
     if hasattr(executor, "get_executor"):
         executor = executor.get_executor(pure=False)  # Else equal designs would share one call.
-    if executor is not None and not hasattr(executor, "submit"):
+    if not hasattr(executor, "submit"):
         raise TypeError(f"executor must be a concurrent.futures executor, not {executor!r}")
     # A subclass may have a pickler of its own, as loky's does.
     if type(executor) is concurrent.futures.ProcessPoolExecutor:
         for problem in problems:
             _require_picklable(problem)
-    return cast(Executor | None, executor)
+    return cast(Executor, executor)
 
 
 def _require_picklable(problem: Problem) -> None:

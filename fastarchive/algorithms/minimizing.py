@@ -142,15 +142,15 @@ class _Driver:
     def _step(self) -> None:
         run, search, attempt = self._run, self._run.search, None
         if self._flight is None:
-            steady, size = type(search) is SteadySearch, self.batch_size or search.batch_size(0)
-            if steady and self.in_parallel and not self.batch_size:
-                size = max(size, _EXECUTOR_BATCH)
+            steady = isinstance(search, SteadySearch)
+            least = _EXECUTOR_BATCH if self.in_parallel and steady else 1
+            size = self.batch_size or max(search.batch_size(0), least)
             size = min(size, run.budget - run.evaluated)
             if steady and self._step_compiled(size):
                 return
             X, tags = search.propose(size)
             # The usual step is one call that works, and needs no record of what is out.
-            if not self.in_parallel and (size == 1 or run.problem._vectorized):
+            if not self.in_parallel and (size == 1 or run.problem.vectorized):
                 attempt = self._evaluator.attempt(X)
                 if isinstance(attempt, tuple) and attempt[0].shape[1] == len(run.signs):
                     run.absorb(X, *attempt, tags)

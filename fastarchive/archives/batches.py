@@ -64,24 +64,18 @@ def filtered_together(rule: Rule, members: Rows, offered: Rows) -> Rows:
 
 def leading_rows(grid: Grid, extremes: Extremes, table: Floats) -> Ints:
     """The rows that can change a box archive. Earlier ones in their box have beaten the rest."""
+    rows = np.arange(len(table), dtype=np.int64)
     if len(table) < LONG_ROWS:
-        return np.arange(len(table), dtype=np.int64)
-    rows = _undominated_on_arrival(grid, table)
-    table = table if len(rows) == len(table) else table.take(rows, axis=0)
+        return rows
+    divisions = len(table) ** (1 / table.shape[1]) / 1.5
+    if len(table) >= _FINE_ROWS and divisions >= _LEAST_DIVISIONS:
+        # A finer, uniform grid quickly shows many rows that an earlier one dominates.
+        fine = Grid(grid.axes / [[1], [divisions]], grid.edges[:0], grid.guesses[:0], False)
+        table, rows = unsieved(fine, table[:0], (table, rows))
     chosen, leaders = np.zeros(len(table), np.bool_), screened(grid, table)
     chosen[leaders if len(leaders) else box_winners(grid, table, True)] = True
     chosen[contenders(extremes, table)] = True
-    return rows[chosen].astype(np.int64)
-
-
-def _undominated_on_arrival(grid: Grid, table: Floats) -> Ints | Indices:
-    """The rows, less many that an earlier one dominates, as a finer, uniform grid shows quickly."""
-    divisions = len(table) ** (1 / table.shape[1]) / 1.5
-    if len(table) >= _FINE_ROWS and divisions >= _LEAST_DIVISIONS:
-        fine = Grid(grid.axes / [[1], [divisions]], grid.edges[:0], grid.guesses[:0], False)
-        if len(rows := rows_in_open_boxes(fine, table[:0], table, True)):
-            return rows
-    return np.arange(len(table), dtype=np.int64)
+    return rows[chosen]
 
 
 def unsieved(grid: Grid, members: Floats, offered: Rows) -> Rows:
