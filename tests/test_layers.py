@@ -14,7 +14,7 @@ import fastarchive_kernels
 PARTS = [
     "_utils compiling",
     "files workers",
-    "sorting k_medoids",
+    "sorting thinning.k_medoids",
     "archives",
     "thinning indicators kernels",
     "problems tables",
@@ -62,13 +62,18 @@ def test_kernels_never_import_the_wrappers():
 @PACKAGES
 def test_imports_come_only_from_below(package, parts):
     levels = {name: level for level, names in enumerate(parts) for name in names.split()}
+
+    def level(name):
+        """A module that is listed by itself stands apart from the rest of its folder."""
+        return levels.get(".".join(name[1:3]), levels[name[1]])
+
     upward = [
         (module, name)
         for module, name in imports(package)
         if name[0] == package.__name__
         and module[1] != "__init__"
         and name[1] != "__version__"
-        and levels[name[1]] > levels[module[1]]
+        and level(name) > level(module)
     ]
     assert upward == []
 

@@ -8,8 +8,8 @@ from numpy.testing import assert_array_equal
 
 import fastarchive as fa
 from fastarchive import indicators as ind
-from fastarchive import k_medoids
-from fastarchive.thinning import METHODS
+from fastarchive.thinning import k_medoids
+from fastarchive.thinning.methods import METHODS
 
 from . import samples
 from .naive import exact

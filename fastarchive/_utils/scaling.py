@@ -7,7 +7,8 @@ from fastarchive_kernels.arrays import Floats
 
 from .validation import LARGEST_FLOAT, Maximize
 
-_REFERENCE_MARGIN = 0.1
+# A default reference point is this share of the range beyond the worst values.
+REFERENCE_MARGIN = 0.1
 # Values that differ by more binary orders of magnitude than this hardly affect each other's sums.
 _MAX_JUMP = 30
 _SAMPLE_ROWS = 32
@@ -76,7 +77,7 @@ def default_reference(points: Floats, maximize: Maximize = False) -> Floats:
     """
     low, high = column_bounds(points)
     half_ranges = np.where(high > low, high / 2 - low / 2, np.maximum(np.abs(high), 1) / 2)
-    margin = 2 * _REFERENCE_MARGIN * half_ranges
+    margin = 2 * REFERENCE_MARGIN * half_ranges
     with np.errstate(over="ignore"):
         below = np.minimum(low - margin, np.nextafter(low, -np.inf))
         above = np.maximum(high + margin, np.nextafter(high, np.inf))

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from fastarchive_kernels.arrays import Floats, Ints
 
+from .._utils.signals import HeldSignals
 from .._utils.validation import counted
 from ..archives.base import State
 from .backlog import Backlog
@@ -20,7 +21,6 @@ from .evaluators import Attempt, Evaluator
 from .parallel import ParallelEvaluator
 from .results import Result
 from .run import Run
-from .signals import HeldSignals
 
 # If this many evaluations fail before any succeeds, the function is broken.
 _HOPELESS_FAILURES = 50

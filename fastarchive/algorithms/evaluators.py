@@ -7,13 +7,13 @@ from typing import TypeAlias
 
 from fastarchive_kernels.arrays import Floats
 
+from .._utils.signals import HeldSignals, idle_timer_signals
 from ..problems.problem import Problem
 from ..problems.returns import Evaluation, ReturnError
 from ..workers.calls import FAILED
 from .batches import PendingBatch
 from .log import EvaluationLog
 from .search import Search
-from .signals import HeldSignals, idle_timer_signals
 
 # What one call of the function returned or raised.
 Attempt: TypeAlias = Evaluation | BaseException

@@ -8,6 +8,7 @@ from typing import Any
 
 from .._utils.progress import progress_bar
 from .._utils.seeds import Seed
+from .._utils.signals import HeldSignals
 from .._utils.validation import as_count, as_flag, as_number
 from ..problems.problem import Problem
 from .asynchronous import AsynchronousDriver
@@ -18,7 +19,6 @@ from .parallel import ParallelEvaluator, as_executor
 from .results import Result
 from .run import Run
 from .settings import Algorithm
-from .signals import HeldSignals
 
 _MAX_PROCESSES = 1024
 

@@ -13,7 +13,7 @@ from fastarchive_kernels.survival.crowding import crowding_by_front, crowding_su
 from fastarchive_kernels.survival.fronts import split_front
 
 from ..sorting.groups import constrained_ranks
-from ..thinning import MAX_CLUSTERED_ROWS, METHODS, thinned
+from ..thinning.methods import MAX_CLUSTERED_ROWS, METHODS, thinned
 from .builtin import Check, one_of
 from .generational import check_pool_size
 from .genetic import GeneticAlgorithm, GeneticSearch

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from fastarchive_kernels.arrays import Floats, Ints
 
 from .._utils.seeds import Seed
+from .._utils.signals import HeldSignals
 from .._utils.validation import as_count, counted
 from ..problems.problem import Designs, Problem
 from ..problems.returns import LabelOrder
@@ -20,7 +21,6 @@ from .results import Result
 from .rounding import rounded_from
 from .run import Run
 from .settings import Algorithm
-from .signals import HeldSignals
 
 # The turn, tag and bytes of a pending design.
 _Entry: TypeAlias = tuple[int, int, bytes]

@@ -11,6 +11,7 @@ from typing import Any, cast
 
 import numpy as np
 
+from .._utils.signals import HeldSignals
 from ..problems.problem import Problem
 from ..problems.returns import ReturnError, read_return
 from ..workers.calls import CRASHED, OK, Pool, Report, keeping_keys
@@ -19,7 +20,6 @@ from .batches import PendingBatch
 from .evaluators import Attempt, Evaluator, Poll, unfinished_parts
 from .log import EvaluationLog
 from .search import Search
-from .signals import HeldSignals
 
 # This many workers are assumed where they cannot be counted. It is also the least default batch of
 # a steady-state algorithm, and the least number of parts into which a vectorised batch is cut.

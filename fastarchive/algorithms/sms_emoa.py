@@ -21,7 +21,7 @@ from .._utils.scaling import unit_scaled
 from .._utils.threads import NEVER_STOP
 from .._utils.validation import as_count
 from ..sorting.groups import constrained_ranks
-from ..thinning import thinned
+from ..thinning.methods import thinned
 from .builtin import Check, optional
 from .directions import fixed_uniforms
 from .generational import check_pool_size

@@ -3,7 +3,7 @@
 from fastarchive_kernels.population import Population
 
 from ..archives.base import State
-from ..k_medoids import even_subset
+from ..thinning.k_medoids import even_subset
 from .final_subset import final_subset, quick_subset
 from .populations import copied, first_front, joined, rows_of
 

@@ -11,7 +11,7 @@ from fastarchive_kernels.population import Population
 from ..archives.base import Archive, State
 from ..problems.problem import Problem
 from ..sorting.groups import constrained_ranks
-from ..thinning import thinned
+from ..thinning.methods import thinned
 from .known import Known, as_known, design_keys
 from .log_format import read_results
 from .populations import first_front, joined, rows_of, successes_of

@@ -10,7 +10,7 @@ from fastarchive_kernels.grids.uniform import make_uniform_grid
 
 from .._utils.scaling import column_bounds
 from .._utils.validation import Maximize, as_count
-from ..k_medoids import even_subset
+from ..thinning.k_medoids import even_subset
 from .base import Archive, State
 from .epsilon_search import search_divisions
 from .objectives import Objectives

@@ -14,8 +14,8 @@ import pytest
 
 import fastarchive as fa
 import fastarchive_kernels
-from fastarchive import k_medoids
 from fastarchive.archives import base, batches, tree_store
+from fastarchive.thinning import k_medoids
 
 from .. import samples
 from .kinds import ALL, each, filled

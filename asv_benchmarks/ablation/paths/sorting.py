@@ -135,7 +135,7 @@ FAST_PATHS = [
     ),
     FastPath(
         "selection in one call",
-        {"fastarchive.thinning:_MAX_ONE_CALL_ROWS": 0},
+        {"fastarchive.thinning.subsets:_MAX_ONE_CALL_ROWS": 0},
         "select 5 of a cloud 10 × 3",
         lambda: functools.partial(fa.select, points("cloud", 10, 3), 5),
     ),

@@ -12,7 +12,8 @@ from fastarchive_kernels.arrays import Ints
 
 from ..._utils.validation import as_table
 from ...sorting import crowding_distance, is_nondominated, pareto_rank
-from ...thinning import METHODS, thin
+from ...thinning import thin
+from ...thinning.methods import check_method
 from .._fronts import leading_fronts
 
 
@@ -103,8 +104,7 @@ class Survival(survival.Survival):  # type: ignore[misc]
     """
 
     def __init__(self, method: str = "crowding") -> None:
-        if method not in METHODS:
-            raise ValueError(f"method must be one of {', '.join(METHODS)}, not {method!r}")
+        check_method(method)
         super().__init__(filter_infeasible=True)
         self._method = method
 

@@ -9,11 +9,14 @@ from fastarchive_kernels.distances.euclidean import MIN_SAFE, rescaled
 from fastarchive_kernels.structures.bucket_sort import lexicographic_order
 from fastarchive_kernels.thinning.k_medoids import improve_medoids, kd_rows
 
-from ._utils.scaling import scaled_beside_outliers
-from ._utils.threads import NEVER_STOP, interruptibly
+from .._utils.scaling import scaled_beside_outliers
+from .._utils.threads import NEVER_STOP, interruptibly
 
 # More points than this for each medoid add time but little quality, so a sample stands in.
-_SAMPLE_PER_MEDOID, _MIN_SAMPLE = 48, 2048
+_SAMPLE_PER_MEDOID = 48
+_MIN_SAMPLE = 2048
+# Leaves this small make a k-d tree's order follow space down to single points.
+_ORDERING_LEAF = 2
 # A pass compares at most rows² × objectives values. This many take a fraction of a second.
 _MAX_QUICK_VALUES = 5 * 10**7
 
@@ -69,19 +72,20 @@ def _stratified_sample(
     rows = np.arange(len(points), dtype=np.int64)
     sample_size = max(_SAMPLE_PER_MEDOID * size, _MIN_SAMPLE)
     if len(points) > sample_size:
-        order = kd_rows(points, 2)
+        order = kd_rows(points, _ORDERING_LEAF)
         starts = rows[:sample_size] * len(points) // sample_size
         middles = order[starts + len(points) // sample_size // 2]
         stratum_weights = np.add.reduceat(weights[order], starts)
         weights = np.zeros(len(points))
         weights[middles] = stratum_weights
         rows = np.union1d(middles, pinned)
-    return rows[kd_rows(points[rows], 2)], weights
+    return rows[kd_rows(points[rows], _ORDERING_LEAF)], weights
 
 
 def _first_medoids(is_pinned: Bools, size: int) -> Ints:
     """The pinned positions, and then others at even steps."""
-    pinned, free = np.flatnonzero(is_pinned), np.flatnonzero(~is_pinned)
+    pinned = np.flatnonzero(is_pinned)
+    free = np.flatnonzero(~is_pinned)
     wanted = size - len(pinned)
     steps = (2 * np.arange(wanted, dtype=np.int64) + 1) * len(free) // (2 * wanted)
     return np.concatenate([pinned, free[steps]], dtype=np.int64)

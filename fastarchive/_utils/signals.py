@@ -1,4 +1,6 @@
-"""Holds signals back while a run's state is changing, so that no handler can raise in between.
+"""Holds signals back where an exception from a handler would do harm.
+
+It could leave a run's state half changed, or be taken for damage by a library that reads a file.
 
 Python runs a handler in the main thread, between any two instructions, and blocking the signal
 there does not stop another thread from receiving it. So the handlers themselves are replaced.
