@@ -75,6 +75,13 @@ def test_two_treatments_in_blocks_are_a_paired_t_test(rng):
         fa.blocked_anova([1, 2, 3], "aab", "xyx")
 
 
+@pytest.mark.parametrize("by_block", [(0.1, 0.1, 0.1), (0.7, 1 / 3, 1e9)])
+def test_treatments_with_equal_values_do_not_differ(by_block):
+    values = np.tile(np.repeat(by_block, 2), 10)
+    found = fa.blocked_anova(values, "ab" * 30, "xxyyzz" * 10)
+    assert (found.f, found.p, found.ranks) == (0, 1, {"a": 1.5, "b": 1.5})
+
+
 def test_the_order_of_scores_does_not_matter(rng):
     problems, options = ["zdt1", "zdt3"], {"seeds": 4, "max_evaluations": 300}
     together = fa.compare(problems, ["nsga2", "demo"], **options)

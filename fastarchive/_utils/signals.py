@@ -91,7 +91,7 @@ class HeldSignals:
         finally:
             # If a restored handler has raised, any of ours that remain just pass signals on.
             self._passing = _SIGNALS
-            self.deliver()
+            self._deliver_all()
 
     def deliver(self) -> None:
         """Run the handlers of the signals that have been held. They may raise."""
@@ -112,6 +112,14 @@ class HeldSignals:
             self._passing = _NONE
             raise
         return returned
+
+    def _deliver_all(self) -> None:
+        """An exception from one handler must not cost another signal its turn."""
+        try:
+            self.deliver()
+        finally:
+            if self._held:
+                self._deliver_all()
 
     def _restore(self) -> None:
         for number, handler in self._handlers.items():

@@ -13,6 +13,13 @@ FORMAT_VERSION = 3
 _OPTIONAL_PARTS = ("repair", "variation", "variables", "log", "options", "objectives", "equalities")
 
 
+def as_optional_path(path: str | os.PathLike[str] | None, name: str) -> str | None:
+    """A checkpoint's or a log's path as text. A number would be taken for a file descriptor."""
+    if not isinstance(path, str | bytes | os.PathLike | None):
+        raise TypeError(f"{name} must be a path, not {path!r}")
+    return None if path is None else os.fsdecode(path)
+
+
 def save_checkpoint(path: str | os.PathLike[str], run: Run, pending: State | None) -> None:
     """Replace the file, whole or not at all."""
     state = {"identity": run.identity(), "run": run.state(), "pending": pending}

@@ -85,7 +85,9 @@ class Driver:
         self._begin(first_own_row)
         self._next_callback = run.evaluated + run.search.generation
         # The rows of an orthogonal array come in order, so its first ones are all alike.
-        hopeless = min(max(_HOPELESS_FAILURES, run.search.sample_size), run.budget)
+        hopeless = max(_HOPELESS_FAILURES, run.search.sample_size)
+        if len(run.signs) == 0:  # With known results, a small budget may fail and still end well.
+            hopeless = min(hopeless, run.budget)
         while not self._poll() and run.evaluated < run.budget:
             self._step()
             if run.failed == run.evaluated >= hopeless:

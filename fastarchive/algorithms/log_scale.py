@@ -26,7 +26,10 @@ class LogScale:
         self.problem = problem
         self._columns = list(problem._log_columns)
         self._is_integer = problem._is_integer[self._columns]
-        self._lower, self._upper = problem.bounds[self._columns].T
+        lower, upper = problem.bounds[self._columns].T
+        # `integers` can make a `Real` whole, and its bounds need not be.
+        self._lower = np.where(self._is_integer, np.ceil(lower), lower)
+        self._upper = np.where(self._is_integer, np.floor(upper), upper)
         self._exact: dict[bytes, Floats] = {}
         # An integer is searched as a real, and is rounded on its way out.
         margin = INTEGER_MARGIN * self._is_integer

@@ -12,6 +12,7 @@ from .._utils.signals import HeldSignals
 from .._utils.validation import as_count, as_flag, as_number
 from ..problems.problem import Problem
 from .asynchronous import AsynchronousDriver
+from .checkpoints import as_optional_path
 from .driver import Driver
 from .evaluators import Evaluator
 from .log import EvaluationLog
@@ -134,9 +135,8 @@ def minimize(
     >>> minimize(whole, max_evaluations=2000, evaluated=([[0]], [[0, 4]]))
     <Result: 3 points from 10 evaluations, no new design left>
     """
-    for name, path in (("checkpoint", checkpoint), ("log", log)):
-        if not isinstance(path, str | bytes | os.PathLike | None):
-            raise TypeError(f"{name} must be a path, not {path!r}")
+    checkpoint = as_optional_path(checkpoint, "checkpoint")
+    log = as_optional_path(log, "log")
     if _is_same_file(log, checkpoint):
         raise ValueError("the log and the checkpoint must be different files")
     starts_from_log = _is_same_file(log, evaluated)

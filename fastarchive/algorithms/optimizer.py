@@ -15,7 +15,7 @@ from .._utils.validation import as_count, counted
 from ..problems.problem import Designs, Problem
 from ..problems.returns import LabelOrder
 from .batches import PendingBatch
-from .checkpoints import resume, save_checkpoint, update_checkpoint
+from .checkpoints import as_optional_path, resume, save_checkpoint, update_checkpoint
 from .known import as_known, design_keys
 from .results import Result
 from .rounding import rounded_from
@@ -69,6 +69,7 @@ class Optimizer:
         checkpoint: str | os.PathLike[str] | None = None,
         evaluated: Any = None,
     ) -> None:
+        checkpoint = as_optional_path(checkpoint, "checkpoint")
         # Pickles hold these attributes by name.
         self._run = Run(problem, algorithm, max_evaluations, seed, initial, evaluated)
         self._checkpoint = checkpoint

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fastarchive_kernels.arrays import Floats
+from fastarchive_kernels.arrays import Floats, Ints
 
 from .._utils.conversion import as_floats
 from .._utils.extras import require
@@ -116,33 +116,49 @@ def blocked_anova(
     check_values(y, ~np.isfinite(y), "values", "but must be finite")
     if not 0 < as_number(confidence, "confidence") < 1:
         raise ValueError(f"confidence is {confidence}, but must be between 0 and 1")
-    labels, block_labels = (
-        {key: k for k, key in enumerate(dict.fromkeys(keys))} for keys in (treatments, blocks)
-    )
-    rows, columns = [labels[key] for key in treatments], [block_labels[key] for key in blocks]
-    counts, sums = np.zeros((2, len(labels), len(block_labels)))
+    rows, columns = _numbered(treatments), _numbered(blocks)
+    names = list(dict.fromkeys(treatments))
+    counts = np.zeros((len(names), len(set(blocks))))
     np.add.at(counts, (rows, columns), 1)
-    np.add.at(sums, (rows, columns), y)
-    freedom = len(y) - len(labels) - len(block_labels) + 1
-    if len(labels) < 2 or freedom < 1 or np.ptp(counts):
+    freedom = len(y) - sum(counts.shape) + 1
+    if len(names) < 2 or freedom < 1 or np.ptp(counts):
         raise ValueError(
             "the analysis needs two treatments, each with equally many values in every block, "
             "and two blocks or two values a block"
         )
-    cells, each = sums / counts, len(y) / len(labels)
-    means, grand = cells.mean(axis=1), y.mean()
-    error = float(((y - means[rows] - cells.mean(axis=0)[columns] + grand) ** 2).sum()) / freedom
-    effect = float(each * ((means - grand) ** 2).sum()) / (len(labels) - 1)
-    f = effect / error if error else math.inf if effect else 0.0
-    least = (
-        float(stats.studentized_range.ppf(confidence, len(labels), freedom)) * (error / each) ** 0.5
-    )
-    gaps = means[:, np.newaxis] - means
+
+    # A constant for each block changes no test. Taking one off makes equal values exactly 0, where
+    # the ratio of two rounding errors could otherwise pass for a significant effect.
+    shifted = y - y[np.unique(columns, return_index=True)[1]][columns]
+    effects = _means_by(rows, shifted) - shifted.mean()
+    residuals = shifted - _means_by(columns, shifted)[columns] - effects[rows]
+    per_treatment = len(y) / len(names)
+    error_square = float(np.square(residuals).sum()) / freedom
+    effect_square = per_treatment * float(np.square(effects).sum()) / (len(names) - 1)
+    f = math.inf if effect_square else 0.0
+    if error_square:
+        f = effect_square / error_square
+
+    quantile = float(stats.studentized_range.ppf(confidence, len(names), freedom))
+    least = quantile * math.sqrt(error_square / per_treatment)
+    gaps = effects[:, np.newaxis] - effects
+    # Each treatment ties with itself, which supplies the other half of rank 1.
     ranks = 0.5 + (gaps > least).sum(axis=1) + (np.abs(gaps) <= least).sum(axis=1) / 2
     return Anova(
-        f,
-        float(stats.f.sf(f, len(labels) - 1, freedom)),
-        dict(zip(labels, means.tolist(), strict=True)),
-        least,
-        dict(zip(labels, ranks.tolist(), strict=True)),
+        f=f,
+        p=float(stats.f.sf(f, len(names) - 1, freedom)),
+        means=dict(zip(names, _means_by(rows, y).tolist(), strict=True)),
+        least_difference=least,
+        ranks=dict(zip(names, ranks.tolist(), strict=True)),
     )
+
+
+def _numbered(labels: Sequence[Hashable]) -> Ints:
+    """Each label as a number, in order of first appearance."""
+    numbers = {label: number for number, label in enumerate(dict.fromkeys(labels))}
+    return np.array([numbers[label] for label in labels], np.int64)
+
+
+def _means_by(groups: Ints, values: Floats) -> Floats:
+    means: Floats = np.bincount(groups, values) / np.bincount(groups)
+    return means

@@ -95,6 +95,13 @@ def test_a_plain_loop_finishes_after_a_resume(tmp_path):
     assert finish(resumed, 8).n_evaluations == 900
 
 
+def test_a_checkpoint_is_a_path_in_any_form(tmp_path):
+    asked = new("nsga2", checkpoint=bytes(tmp_path / "run")).ask(3)
+    assert np.array_equal(new("nsga2", checkpoint=tmp_path / "run").pending, asked)
+    with pytest.raises(TypeError, match="checkpoint must be a path"):
+        new("nsga2", checkpoint=999)
+
+
 def test_a_lost_folder_warns_and_loses_no_result(tmp_path):
     optimizer = new("nsga2", checkpoint=tmp_path / "run")
     X = optimizer.ask()

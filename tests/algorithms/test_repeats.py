@@ -134,6 +134,14 @@ def test_known_results_are_free_and_never_lost(algorithm):
     assert covers(fa.minimize(problem(), algorithm, max_evaluations=500, initial=X, seed=0), F)
 
 
+def test_known_results_outlast_a_few_failures_but_do_not_hide_a_broken_function():
+    broken, known = problem(lambda x: 1 / 0), ([[0, 0, 0, 0]], [[1, 2]])
+    result = fa.minimize(broken, "nsga2", max_evaluations=2, evaluated=known)
+    assert (result.F.tolist(), result.n_failed) == ([[1, 2]], 2)
+    with pytest.raises(RuntimeError, match="all failed"):
+        fa.minimize(broken, "nsga2", max_evaluations=500, evaluated=known)
+
+
 def test_known_results_replace_the_sample_but_not_the_initial_designs():
     X = np.array([[share, 0.3, -0.2, 6] for share in np.linspace(0, 1, 3000)])
     function, initial = Counted(), [[0.5, 1, 1, 0], [0.6, 1, 1, 0]]
@@ -214,6 +222,7 @@ def test_patience_counts_evaluations_since_the_last_gain():
         ({"asynchronous": "yes"}, "asynchronous must be"),
         ({"log": 3}, "log must be a path"),
         ({"log": "a", "checkpoint": "a"}, "different files"),
+        ({"log": b"a", "checkpoint": "a"}, "different files"),
     ],
 )
 def test_mistakes_show_before_any_evaluation(options, message):

@@ -101,6 +101,19 @@ def test_minimize_saves_and_raises(rng, tmp_path, algorithm, given):
         assert_same(fa.minimize(given, algorithm, checkpoint=path, **options), expected)
 
 
+def test_a_handler_that_raises_does_not_cost_another_signal_its_turn():
+    def send_both(X):
+        signal.raise_signal(signal.SIGINT)
+        signal.raise_signal(signal.SIGUSR1)
+        return X
+
+    handled = []
+    signal.signal(signal.SIGUSR1, lambda number, frame: handled.append(number))
+    with pytest.raises(KeyboardInterrupt):
+        fa.Optimizer(problem(None, repair=send_both), "nsga2", max_evaluations=5).ask()
+    assert handled == [signal.SIGUSR1]
+
+
 def test_an_alarm_that_the_function_sets_fails_one_evaluation():
     def with_timeout(x):
         if x[0] > 0.9:

@@ -68,6 +68,13 @@ def test_designs_on_a_log_scale_come_back_exactly_after_a_resume(rng, tmp_path, 
     assert np.isin(result.X, initial).all()
 
 
+@pytest.mark.parametrize(("lower", "first"), [(0.3, 1), (1.4, 2)])
+def test_a_real_on_a_log_scale_that_is_made_whole_takes_each_integer(lower, first):
+    given = fa.Problem(lambda x: (x[0], -x[0]), [fa.Real(lower, 5.7, log=True)], integers=[0])
+    result = fa.minimize(given, "nsga2", max_evaluations=50, seed=0)
+    assert result.X[:, 0].tolist() == list(range(first, 6))
+
+
 def test_a_variation_and_a_repair_see_values_and_not_logarithms():
     def vary(A, B, rng):
         assert min(A[:, 0].min(), B[:, 0].min()) >= 1e-6
