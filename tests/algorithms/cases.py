@@ -1,5 +1,7 @@
 """Small problems, and what every test of a run shares."""
 
+import dataclasses
+
 import numpy as np
 import pytest
 
@@ -9,6 +11,14 @@ each_algorithm = pytest.mark.parametrize("algorithm", fa.algorithms.names())
 each_family = pytest.mark.parametrize(
     "algorithm", ["auto", "nsga2", "eps-moea", "pa-odemo", "paes"]
 )
+SETTINGS = list(dict.fromkeys(type(fa.algorithms.get(name)) for name in fa.algorithms.names()))
+
+
+def settings_with(field):
+    """The classes of settings that have a field, so that a new algorithm is tested unasked."""
+    return [kind for kind in SETTINGS if field in {f.name for f in dataclasses.fields(kind)}]
+
+
 BOUNDS = [(0, 1), (-1, 1), (-1, 1), (0, 9)]
 
 

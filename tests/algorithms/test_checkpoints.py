@@ -117,13 +117,12 @@ def test_a_bad_path_shows_before_any_work(tmp_path):
     assert not function.designs
 
 
-@pytest.mark.parametrize(
-    "fixture", sorted(PROJECT.glob("tests/fixtures/checkpoint-1-*")), ids=lambda path: path.stem
-)
-def test_format_1_still_resumes(tmp_path, fixture):
-    path, algorithm = shutil.copy(fixture, tmp_path), fixture.stem.removeprefix("checkpoint-1-")
+@each_algorithm
+def test_an_old_checkpoint_still_resumes(tmp_path, algorithm):
+    """Each is of `run` with Ctrl-C at call 257, in the first format that had the algorithm."""
+    fixture = min(PROJECT.glob(f"tests/fixtures/checkpoint-?-{algorithm}.npz"))
     function = Counted(fenced)
-    result = run(function, algorithm, path)
+    result = run(function, algorithm, shutil.copy(fixture, tmp_path))
     assert (len(function.designs), result.n_evaluations) == (1200 - 257, 1200)
     assert np.array_equal(problem(bowl).evaluate(result.X)[0], result.F)
     assert result.history[0].n_evaluations <= 121

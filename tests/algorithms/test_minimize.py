@@ -13,7 +13,17 @@ from fastarchive import algorithms
 from fastarchive.algorithms.differential import REPAIRS, SCHEMES
 
 from ..archives import kinds
-from .cases import Counted, assert_same, bowl, each_algorithm, each_family, fenced, flaky, problem
+from .cases import (
+    Counted,
+    assert_same,
+    bowl,
+    each_algorithm,
+    each_family,
+    fenced,
+    flaky,
+    problem,
+    settings_with,
+)
 
 jitted_bowl = numba.njit(bowl)
 
@@ -134,9 +144,9 @@ def test_a_process_pool():
 
 
 @pytest.mark.parametrize("size", [2, 5, 7, 300])
-@pytest.mark.parametrize("name", ["NSGA2", "SPEA2", "EpsilonMOEA", "DEMO", "MyDE", "ODEMO"])
-def test_odd_populations(name, size):
-    result = run(problem(jitted_bowl), getattr(algorithms, name)(population_size=size), 2000)
+@pytest.mark.parametrize("kind", settings_with("population_size"))
+def test_odd_populations(kind, size):
+    result = run(problem(jitted_bowl), kind(population_size=size), 2000)
     assert result.n_evaluations == 2000
     assert fa.is_nondominated(result.F).all()
     assert len(result.F) > 0
@@ -145,10 +155,10 @@ def test_odd_populations(name, size):
 
 
 @kinds.each(kinds.ALL)
-@pytest.mark.parametrize("name", ["EpsilonMOEA", "MyDE", "ODEMO", "PAES"])
-def test_any_archive_holds_what_it_would_alone(new, name):
+@pytest.mark.parametrize("kind", settings_with("archive"))
+def test_any_archive_holds_what_it_would_alone(new, kind):
     template, function = new(), Counted(fenced)
-    settings = getattr(algorithms, name)(archive=template)
+    settings = kind(archive=template)
     result = run(problem(function, n_constraints=2), settings, 900)
     assert template.n_seen == 0
     if isinstance(template, fa.AdaptiveGridArchive):  # It draws on the run's seed.
@@ -160,9 +170,9 @@ def test_any_archive_holds_what_it_would_alone(new, name):
 
 
 @pytest.mark.parametrize(("scheme", "repair"), [*zip(SCHEMES, itertools.cycle(REPAIRS))])
-@pytest.mark.parametrize("name", ["DEMO", "ODEMO", "MyDE"])
-def test_every_differential_scheme_converges(name, scheme, repair):
-    settings = getattr(algorithms, name)(scheme=scheme, repair=repair, start="orthogonal")
+@pytest.mark.parametrize("kind", settings_with("scheme"))
+def test_every_differential_scheme_converges(kind, scheme, repair):
+    settings = kind(scheme=scheme, repair=repair, start="orthogonal")
     assert_converged(run(problem(jitted_bowl), settings, 5000))
 
 

@@ -13,11 +13,10 @@ from examples.own_algorithm import EvolutionStrategy
 from fastarchive import algorithms
 
 from ..conftest import PROJECT
-from .cases import Counted, assert_same, bowl, each_algorithm, fenced, flaky, problem
+from .cases import Counted, assert_same, bowl, each_algorithm, fenced, flaky, problem, settings_with
 from .test_minimize import jitted_bowl
 
-WITH_SBX = [algorithms.NSGA2, algorithms.SPEA2, algorithms.EpsilonMOEA, algorithms.Auto]
-WITH_SBX += [algorithms.NSGA3, algorithms.MOEAD, algorithms.SMSEMOA]
+WITH_SBX = settings_with("variation")
 each_with_sbx = pytest.mark.parametrize("kind", WITH_SBX)
 BAD_RETURNS = [
     (lambda X: None, "returned None"),
@@ -72,6 +71,10 @@ def test_a_bad_variation(change, message):
     with pytest.raises((TypeError, ValueError), match=message) as caught:
         run(problem(), algorithms.NSGA2(variation=lambda A, B, rng: change(A)))
     assert "variation" in str(caught.value)
+
+
+def test_every_algorithm_with_sbx_takes_a_variation():
+    assert {algorithms.Auto, *settings_with("crossover_eta")} <= set(WITH_SBX)
 
 
 def test_parts_must_be_callable():
