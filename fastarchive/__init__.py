@@ -14,7 +14,8 @@ if TYPE_CHECKING:
     from .archives.epsilon import ConeEpsilonArchive, EpsilonArchive
     from .archives.paes import AdaptiveGridArchive
     from .archives.pareto import ParetoArchive
-    from .comparing.comparison import Comparison, compare
+    from .comparing.comparison import Comparison
+    from .comparing.experiment import compare
     from .comparing.scoring import Score
     from .comparing.statistics import Anova, blocked_anova
     from .compiling import precompile
@@ -90,7 +91,7 @@ _MODULE_OF = {
     "Score": ".comparing.scoring",
     "Snapshot": ".algorithms.results",
     "blocked_anova": ".comparing.statistics",
-    "compare": ".comparing.comparison",
+    "compare": ".comparing.experiment",
     "compromise": ".tables.decisions",
     "crowding_distance": ".sorting",
     "is_nondominated": ".sorting",

@@ -62,7 +62,7 @@ class AsynchronousDriver(Driver):
                 self._stop_reason = self._stop_reason or "time"  # The workers have skipped them.
         except BaseException as error:
             self.evaluator.abandon()
-            self._meet(error)
+            self._end_for(error)
         self._commit_finished()
 
     def _commit_finished(self) -> None:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from fastarchive_kernels.algorithms import demo
-from fastarchive_kernels.algorithms.steady_state import Variation, make_variation, members_of
+from fastarchive_kernels.algorithms.steady_state import members_of
 from fastarchive_kernels.population import Population
 
 from ..archives.base import Archive
@@ -77,15 +77,8 @@ class DEMOSearch(DifferentialSearch):
     _USES_ARCHIVE = False
     _TRUNCATES_BY_CROWDING = True
 
-    def __init__(self, context: Context, settings: DEMO) -> None:
-        super().__init__(context, settings)
-        self._settings = settings
-
     def _template(self) -> Archive:
         return ParetoArchive()  # The loop takes an archive, and this one stays empty.
-
-    def _make_variation(self) -> Variation:
-        return make_variation(self._space, differential=self._settings._differential())
 
     def _front(self, final: bool) -> Population:
         front = first_front(members_of(self._pool))

@@ -1,7 +1,5 @@
 """Reference directions, and the settings that NSGA-III and MOEA/D share."""
 
-import itertools
-import math
 import random
 from dataclasses import dataclass
 from typing import Any
@@ -13,6 +11,7 @@ from fastarchive_kernels.arrays import Floats
 
 from .._utils.conversion import as_floats
 from .._utils.validation import as_count, check_values, counted
+from ..problems.lattices import lattice_size, simplex_lattice
 from .builtin import Check, optional
 from .genetic import GeneticAlgorithm
 
@@ -108,12 +107,9 @@ def spread_directions(count: int, objectives: int) -> Floats:
 def _finest_lattice(most: int, objectives: int) -> Floats:
     """The largest Das-Dennis lattice of at most so many points, which may be none."""
     divisions = 0
-    while math.comb(divisions + objectives, objectives - 1) <= most:
+    while lattice_size(divisions + 1, objectives) <= most:
         divisions += 1
-    if divisions == 0:
-        return np.empty((0, objectives))
-    cuts = list(itertools.combinations_with_replacement(range(divisions + 1), objectives - 1))
-    return np.diff(np.array(cuts, np.float64), axis=1, prepend=0, append=divisions) / divisions
+    return simplex_lattice(divisions, objectives) if divisions else np.empty((0, objectives))
 
 
 def fixed_uniforms(rows: int, columns: int) -> Floats:

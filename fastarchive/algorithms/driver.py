@@ -65,9 +65,9 @@ class Driver:
         self._log = self.evaluator.log
         is_plain = not (in_parallel or self.run.has_users_parts) and self._log is None
         self._may_compile = COMPILES_LOOPS and self.run.search.is_steady_state and is_plain
-        self._max_one_call = math.inf if self.run.problem.vectorized else 1
-        if not (SKIPS_PENDING_BATCH and is_plain):
-            self._max_one_call = 0
+        self._max_one_call = 0.0  # The largest batch that is tried without a `PendingBatch`.
+        if SKIPS_PENDING_BATCH and is_plain:
+            self._max_one_call = math.inf if self.run.problem.vectorized else 1
         self._pending: PendingBatch | None = None
         self._backlog: Backlog | None = None
         self._stop_reason: str | None = None
@@ -79,7 +79,7 @@ class Driver:
         self._compiled_batches = 1
 
     def finish(self, seconds: float, first_own_row: int = 0) -> Result:
-        """Run until something ends it. In a new run, the log's earlier rows count from this one."""
+        """Run until something ends it. The log's rows before `first_own_row` cost no budget."""
         run = self.run
         self._deadline = time.perf_counter() + seconds
         self._begin(first_own_row)
@@ -176,7 +176,7 @@ class Driver:
         try:
             return self.run.propose(count)
         except BaseException as error:
-            self._meet(error, is_whole=self.run.has_users_parts)
+            self._end_for(error, is_whole=self.run.has_users_parts)
             return None
 
     def _complete(self, batch: PendingBatch, attempt: Attempt | None) -> None:
@@ -187,7 +187,7 @@ class Driver:
             if not self.evaluator.fill(batch, self._poll):
                 return
         except BaseException as error:
-            self._meet(error)
+            self._end_for(error)
             return
         self._commit(batch)
         self._pending = None
@@ -223,10 +223,13 @@ class Driver:
             if self.signals.call(callback, result, ctrl_c=False):
                 self._stop_reason = "callback"
         except BaseException as error:
-            self._meet(error)
+            self._end_for(error)
 
-    def _meet(self, error: BaseException, is_whole: bool = True) -> None:
-        """End the run for Ctrl-C. For any other exception, save the run and raise."""
+    def _end_for(self, error: BaseException, is_whole: bool = True) -> None:
+        """End the run for Ctrl-C. For any other exception, save the run and raise.
+
+        A run that may be half changed is not saved, and then Ctrl-C is raised too.
+        """
         if self.signals.escaped or not is_whole:
             raise error
         if not isinstance(error, KeyboardInterrupt):
@@ -238,7 +241,7 @@ class Driver:
         try:
             self.signals.deliver()
         except BaseException as error:
-            self._meet(error)
+            self._end_for(error)
         # Ctrl-C ends the run even if the user's function has caught it.
         if self.signals.raised and isinstance(self.signals.raised[1], KeyboardInterrupt):
             self._stop_reason = "interrupt"

@@ -30,7 +30,7 @@ def final_subset(F: Floats, size: int) -> Ints:
     everything = np.ones(len(F), np.bool_)
     scaled = rescaled(F, range_of(F, everything))
     # Points that are nondominated by a hair can lie far out, so the range is taken again without.
-    marked = ~everything
+    marked = np.zeros(len(F), np.bool_)
     marked[_shortlist(scaled, size, 2 * size)[0]] = True
     scaled = rescaled(F, range_of(F, marked))
     rows, pinned = _shortlist(scaled, size, min(_CANDIDATES_PER_POINT * size, _MAX_CANDIDATES))
@@ -41,7 +41,7 @@ def final_subset(F: Floats, size: int) -> Ints:
 
 
 def quick_subset(F: Floats, size: int) -> Ints:
-    """The same in O(m n `size`), by one greedy pass. It is less even."""
+    """At most `size` rows by one greedy pass, in O(m n `size`). `final_subset` is more even."""
     if len(F) <= size:
         return np.arange(len(F), dtype=np.int64)
     return _shortlist(rescaled(F, range_of(F, np.ones(len(F), np.bool_))), size, size)[0]

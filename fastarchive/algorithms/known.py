@@ -10,8 +10,9 @@ from fastarchive_kernels.arrays import Floats, Ints
 from .._utils.conversion import as_floats
 from .._utils.labels import in_row_order
 from .._utils.validation import as_table, check_values, counted
+from ..problems.label_order import TextLabels
 from ..problems.problem import Problem
-from ..problems.returns import TextLabels, any_succeeded, by_name, missing_as_nan, objective_labels
+from ..problems.returns import any_succeeded, by_name, missing_as_nan, objective_labels
 
 
 class Known(NamedTuple):
@@ -55,15 +56,18 @@ def _in_named_order(F: Any, names: TextLabels | None) -> Any:
         rows = [by_name(row, names, "F holds") for row in F]
         # Beside dicts, a failure may be a lone NaN or None.
         failure = [np.nan] * len(names or ())
-        return [failure if row is None or row != row else row for row in map(_listed, rows)]
+        return [_listed(row, failure) for row in rows]
     columns = by_name(F, names, "F is")
     if columns is F:
         return F
     return np.column_stack([as_floats(missing_as_nan(column), "F") for column in columns])
 
 
-def _listed(row: Any) -> Any:
-    return list(row) if np.iterable(row) else row
+def _listed(row: Any, failure: list[float]) -> Any:
+    if np.iterable(row):
+        return list(row)
+    is_nan = row != row
+    return failure if row is None or is_nan else row
 
 
 def _as_objectives(F: Any, rows: int) -> Floats:

@@ -14,11 +14,13 @@ from fastarchive_kernels.problems.evaluating import LARGEST_VALUE
 
 from ..files.atomic import replacing
 from ..problems.designs import numbered
+from ..problems.label_order import LabelOrder
 from ..problems.problem import Problem
-from ..problems.returns import Evaluation, LabelOrder
+from ..problems.returns import Evaluation
 from ..workers.calls import FAILED, OK
 from .known import Known
-from .log_format import LogFile, as_text, csv_lines, design_cells, layout_of
+from .log_format import as_text, csv_lines, design_cells, layout_of
+from .log_reading import LogFile
 
 _MAX_MESSAGE = 500
 _NO_NUMBERS = "the function gave NaN, a masked value or one beyond 1e150"

@@ -1,22 +1,18 @@
 """MyDE, differential evolution with an ε or a paε archive."""
 
-import math
 from dataclasses import dataclass
 
 from fastarchive_kernels.algorithms import myde
-from fastarchive_kernels.algorithms.steady_state import Variation, make_variation
+from fastarchive_kernels.operators.differential import Differential
 
-from ..archives.adaptive import AdaptiveEpsilonArchive
-from ..archives.base import Archive
-from .builtin import ArchiveChoice, Check, as_archive_choice, as_rate, optional, rate_or_default
-from .differential import WARMUP, DifferentialAlgorithm, DifferentialSearch
+from .builtin import Check, as_rate, optional, rate_or_default
+from .differential import ElitistAlgorithm, ElitistSearch
 from .registry import register
 from .search import Context, Search
-from .steady_state import DEFAULT_CAPACITY, chosen_archive
 
 
 @dataclass(frozen=True, kw_only=True)
-class MyDE(DifferentialAlgorithm):
+class MyDE(ElitistAlgorithm):
     """Differential evolution with uniform mutation and a paε archive.
 
     This is a reconstruction of MyDE from the summary of it in ODEMO's paper.
@@ -63,44 +59,25 @@ class MyDE(DifferentialAlgorithm):
 
     crossover_rate: float = 0.95
     repair: str = "clip"
-    archive: ArchiveChoice = None
     elitist_after: float = 0.2
     mutation_rate: float | None = None
 
     def _checks(self) -> dict[str, Check]:
-        return super()._checks() | {
-            "archive": as_archive_choice,
-            "elitist_after": as_rate,
-            "mutation_rate": optional(as_rate),
-        }
+        return super()._checks() | {"mutation_rate": optional(as_rate)}
+
+    def _differential(self, variables: int) -> Differential:
+        mutation_rate = rate_or_default(self.mutation_rate, variables)
+        return super()._differential(variables)._replace(mutation_rate=mutation_rate)
 
     def _search(self, context: Context) -> Search:
         return MyDESearch(context, self)
 
 
-class MyDESearch(DifferentialSearch):
+class MyDESearch(ElitistSearch):
     """Uniform mutation follows each crossover."""
 
     _PROPOSE = myde.propose
-
-    def __init__(self, context: Context, settings: MyDE) -> None:
-        super().__init__(context, settings)
-        self._settings = settings
-
-    def _template(self) -> Archive:
-        default = AdaptiveEpsilonArchive(
-            DEFAULT_CAPACITY, warmup=WARMUP, refit=True, keep_extremes=False
-        )
-        return chosen_archive(self._settings.archive, default)
-
-    def _make_variation(self) -> Variation:
-        settings = self._settings
-        mutation_rate = rate_or_default(settings.mutation_rate, self._variables)
-        return make_variation(
-            self._space,
-            differential=settings._differential(mutation_rate),
-            elitist_from=math.ceil(settings.elitist_after * self._context.budget),
-        )
+    _REFITS_GRID = True
 
 
 register("eps-myde", MyDE(archive="epsilon"))

@@ -1,22 +1,16 @@
 """ODEMO, orthogonal differential evolution with an ε or a paε archive."""
 
-import math
 from dataclasses import dataclass
 
 from fastarchive_kernels.algorithms import odemo
-from fastarchive_kernels.algorithms.steady_state import Variation, make_variation
 
-from ..archives.adaptive import AdaptiveEpsilonArchive
-from ..archives.base import Archive
-from .builtin import ArchiveChoice, Check, as_archive_choice, as_rate
-from .differential import WARMUP, DifferentialAlgorithm, DifferentialSearch
+from .differential import ElitistAlgorithm, ElitistSearch
 from .registry import register
 from .search import Context, Search
-from .steady_state import DEFAULT_CAPACITY, chosen_archive
 
 
 @dataclass(frozen=True, kw_only=True)
-class ODEMO(DifferentialAlgorithm):
+class ODEMO(ElitistAlgorithm):
     """Differential evolution that starts from an orthogonal array, and keeps a paε archive.
 
     Parameters
@@ -57,37 +51,17 @@ class ODEMO(DifferentialAlgorithm):
 
     crossover_rate: float = 0.1
     start: str = "orthogonal"
-    archive: ArchiveChoice = None
     elitist_after: float = 0.1
-
-    def _checks(self) -> dict[str, Check]:
-        return super()._checks() | {"archive": as_archive_choice, "elitist_after": as_rate}
 
     def _search(self, context: Context) -> Search:
         return ODEMOSearch(context, self)
 
 
-class ODEMOSearch(DifferentialSearch):
+class ODEMOSearch(ElitistSearch):
     """Its archives also keep each objective's best point."""
 
     _PROPOSE = odemo.propose
-
-    def __init__(self, context: Context, settings: ODEMO) -> None:
-        super().__init__(context, settings)
-        self._settings = settings
-
-    def _template(self) -> Archive:
-        default = AdaptiveEpsilonArchive(
-            DEFAULT_CAPACITY, warmup=WARMUP, refit=False, keep_extremes=True
-        )
-        return chosen_archive(self._settings.archive, default, keep_extremes=True)
-
-    def _make_variation(self) -> Variation:
-        return make_variation(
-            self._space,
-            differential=self._settings._differential(),
-            elitist_from=math.ceil(self._settings.elitist_after * self._context.budget),
-        )
+    _KEEPS_EXTREMES = True
 
 
 register("eps-odemo", ODEMO(archive="epsilon"))

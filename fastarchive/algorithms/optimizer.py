@@ -12,8 +12,8 @@ from fastarchive_kernels.arrays import Floats, Ints
 from .._utils.seeds import Seed
 from .._utils.signals import HeldSignals
 from .._utils.validation import as_count, counted
+from ..problems.label_order import LabelOrder
 from ..problems.problem import Designs, Problem
-from ..problems.returns import LabelOrder
 from .batches import PendingBatch
 from .checkpoints import as_optional_path, resume, save_checkpoint, update_checkpoint
 from .known import as_known, design_keys

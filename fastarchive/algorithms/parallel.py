@@ -80,7 +80,8 @@ class ParallelEvaluator(Evaluator):
         else:
             from ..workers.processes import ProcessPool  # Other runs need not import loky.
 
-            example = self._argument(np.ceil(problem.bounds.T[:1]))
+            lowest_design = np.ceil(problem.bounds.T[:1])
+            example = self._argument(lowest_design)
             self._pool = ProcessPool(self._function(), example, workers or 1, timeout)
 
     @property
@@ -135,7 +136,8 @@ class ParallelEvaluator(Evaluator):
     def abandon(self) -> None:
         """Drop all calls, but keep the results that are back. The run is already ending."""
         with contextlib.suppress(ReturnError):
-            self._record_all([call for call in self._pool.abandon() if call[1].outcome == OK])
+            ended = self._pool.abandon()
+            self._record_all([(key, report) for key, report in ended if report.outcome == OK])
 
     def close(self) -> None:
         self._pool.close()
@@ -166,9 +168,8 @@ class ParallelEvaluator(Evaluator):
     def _record(self, batch: PendingBatch, rows: slice, report: Report) -> None:
         count = rows.stop - rows.start
         if report.outcome == CRASHED and count > 1:
-            for row in range(
-                rows.start, rows.stop
-            ):  # Only a call for each shows which is at fault.
+            # Only a call for each design shows which is at fault.
+            for row in range(rows.start, rows.stop):
                 self._submit(batch, slice(row, row + 1))
         elif report.outcome != OK:
             self.settle(batch, rows, report.value.error, report.seconds, report.outcome)

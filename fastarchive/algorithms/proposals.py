@@ -5,10 +5,9 @@ import numpy as np
 from fastarchive_kernels.arrays import Floats, Ints
 from fastarchive_kernels.jit.decorators import without_dispatch
 from fastarchive_kernels.operators.novelty import nudge_rows
-from fastarchive_kernels.operators.space import Space, make_space, sample_uniformly
+from fastarchive_kernels.operators.space import sample_uniformly
 
-from ..problems.problem import Problem
-from .search import Context, Search
+from .search import Context, Search, space_of
 from .seen import SeenDesigns
 from .users_parts import repaired_designs
 
@@ -18,7 +17,8 @@ _MUTATION_ROUNDS = 6
 _MAX_ROUND_VALUES = 2**14
 # Nothing new is taken to be left after this many repeats in a row, and this many more for each seen
 # design. Uniform draws would miss the last design of a space with a chance of under e⁻²⁰.
-_MIN_TRIES, _TRIES_PER_DESIGN = 2000, 20
+_MIN_TRIES = 2000
+_TRIES_PER_DESIGN = 20
 # A user's own code is slow to ask, and gets no more tries than this.
 _MAX_USERS_TRIES = 50_000
 
@@ -40,7 +40,7 @@ class Proposer:
         self._may_raise = has_users_code or self._problem.repair is not None
         self._changes_nothing = seen is None and self._scale is None and not self._may_raise
         if seen is not None:
-            self._space = _space_of(context.problem)
+            self._space = space_of(context.problem)
 
     def propose(self, count: int) -> tuple[Floats, Ints]:
         """Up to `count` new designs, and their tags. An error changes nothing."""
@@ -111,14 +111,9 @@ class Proposer:
             without_dispatch(nudge_rows)(self._space, random, candidates, rounds)
             return self._finished(candidates)
         # These ignore a log scale, on which its largest integers would be too rare.
-        without_dispatch(sample_uniformly)(_space_of(self._problem), random, candidates)
+        without_dispatch(sample_uniformly)(space_of(self._problem), random, candidates)
         return repaired_designs(self._problem, candidates)
 
     def _finished(self, proposed: Floats) -> Floats:
         X = proposed if self._scale is None else self._scale.designs(proposed)
         return repaired_designs(self._problem, X)
-
-
-def _space_of(problem: Problem) -> Space:
-    lower, upper = problem.bounds.T
-    return make_space(lower, upper, problem._is_integer, problem._is_choice)

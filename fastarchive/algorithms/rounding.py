@@ -7,7 +7,8 @@ from fastarchive_kernels.arrays import Bools, Floats, Ints
 from ..problems.designs import ROUNDING
 
 # A number that is written with 7 decimals, rather than 7 digits, is off by up to this.
-_DECIMALS, _DECIMAL_ERROR = 7, 0.6e-7
+_DECIMALS = 7
+_DECIMAL_ERROR = 0.6e-7
 # Below this, float32 has fewer digits, and then none.
 _SMALLEST_FLOAT32 = float(np.finfo(np.float32).tiny)
 # Smaller integers survive both unchanged.

@@ -13,11 +13,14 @@ from fastarchive_kernels.problems.evaluating import standardize
 from .._utils.seeds import Seed, kernel_state
 from .._utils.validation import as_count, counted, signs_of
 from ..archives.base import State
+from ..problems.label_order import LabelOrder
 from ..problems.problem import Problem
-from ..problems.returns import LabelOrder, any_succeeded
+from ..problems.returns import any_succeeded
 from . import registry
 from .builtin import BuiltinAlgorithm
 from .custom import CustomSearch
+from .given_front import GivenFront
+from .history import history_state, restored_history
 from .known import Known
 from .log_scale import LogScale
 from .patience import Patience
@@ -26,7 +29,7 @@ from .results import Result, Snapshot
 from .search import Context, Search
 from .seen import SeenDesigns
 from .settings import Algorithm
-from .warm_starts import MAX_LEARNED, GivenFront, best_to_learn, evaluated_results, initial_designs
+from .warm_starts import MAX_LEARNED, best_to_learn, evaluated_results, initial_designs
 
 
 class Run:
@@ -282,10 +285,6 @@ class Run:
 
     def state(self) -> State:
         """All that `restore` needs. The names are part of the checkpoint format."""
-        snapshots = [
-            (s.n_evaluations, s.n_failed, s.seconds, s.violation, len(s.F)) for s in self.history
-        ]
-        fronts = [np.empty(0), *(past.F.ravel() for past in self.history)]
         return {
             "seed": self._seed,
             "objectives": len(self.signs),
@@ -293,8 +292,7 @@ class Run:
             "evaluated": self.evaluated,
             "failed": self.failed,
             "seconds": time.perf_counter() - self._began,
-            "history": np.array(snapshots, np.float64),
-            "history_fronts": np.concatenate(fronts),
+            **history_state(self.history),
             "search": self.search.state(),
             "exact_designs": None if self._scale is None else self._scale.state(),
             "seen": None if self.seen is None else self.seen.state(),
@@ -322,22 +320,22 @@ class Run:
             self._scale.coordinates(state["exact_designs"])
         self.evaluated, self.failed = state["evaluated"], state["failed"]
         self._began -= state["seconds"]
-        start = 0
-        for evaluated, failed, seconds, violation, rows in state["history"].tolist():
-            stop = start + int(rows) * objectives
-            F = state["history_fronts"][start:stop].reshape(int(rows), objectives)
-            self.history.append(Snapshot(int(evaluated), int(failed), seconds, F, violation))
-            start = stop
+        self.history = restored_history(state, objectives)
         self._schedule_snapshot()
         self._take_given()  # There may be more of them now.
         if self.seen is not None and state.get("seen") is None:
             self.seen.add(self._front(final=False).X)
-        if self._patience is not None and state.get("patience") is not None:
-            self._patience.restore(state["patience"])
-        elif self._patience is not None:
-            front = self._front(final=False)
-            self._patience.observe(front.F * self.signs, front.V)
-            self._patience.idle = 0
+        if self._patience is not None:
+            self._restore_patience(self._patience, state.get("patience"))
+
+    def _restore_patience(self, patience: Patience, state: State | None) -> None:
+        """A run that was saved without patience starts to count from its present front."""
+        if state is not None:
+            patience.restore(state)
+            return
+        front = self._front(final=False)
+        patience.observe(front.F * self.signs, front.V)
+        patience.idle = 0
 
     def __getstate__(self) -> State:
         """Compiled code cannot be copied or pickled, so a copy is rebuilt from the state."""

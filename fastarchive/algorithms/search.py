@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fastarchive_kernels.arrays import Floats, Ints
-from fastarchive_kernels.operators.space import make_space, sample_uniformly
+from fastarchive_kernels.operators.space import Space, make_space, sample_uniformly
 from fastarchive_kernels.population import Population
 
 from ..archives.base import State
@@ -28,6 +28,12 @@ class Context(NamedTuple):
     initial: Floats  # The user's designs, to evaluate first.
     scale: LogScale | None = None
     n_known: int = 0  # The part of `budget` that is known results, and costs nothing.
+
+
+def space_of(problem: Problem) -> Space:
+    """A problem's variables as the kernels' operators take them."""
+    lower, upper = problem.bounds.T
+    return make_space(lower, upper, problem._is_integer, problem._is_choice)
 
 
 class Search(ABC):
@@ -118,8 +124,7 @@ class PopulationSearch(Search):
         self._context = context
         self._random = context.random
         self._variables = problem.n_variables
-        lower, upper = problem.bounds.T
-        self._space = make_space(lower, upper, problem._is_integer, problem._is_choice)
+        self._space = space_of(problem)
         self._population_size = population_size
         self._users_variation = variation
         self._initialized = False

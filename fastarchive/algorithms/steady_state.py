@@ -25,7 +25,6 @@ from .users_parts import UsersVariation
 
 # The default archives hold about this many points.
 DEFAULT_CAPACITY = 100
-_NO_FUNCTION = 0, np.empty(0), 0, NO_SET
 
 
 def chosen_archive(choice: ArchiveChoice, default: Archive, keep_extremes: bool = False) -> Archive:
@@ -77,13 +76,17 @@ class SteadyStateSearch(PopulationSearch):
         self._variation = self._make_variation()
         kind = type(self)
         self._steps = loop.Steps(
-            address_of(kind._PROPOSE, loop.Propose),
-            address_of(kind._REPLACE, loop.Replace),
-            0 if kind._TRUNCATE is None else address_of(kind._TRUNCATE, loop.Truncate),
-            self._USES_ARCHIVE,
-            self._COMPARES_CROWDING,
-            signs,
-            *_NO_FUNCTION,
+            propose=address_of(kind._PROPOSE, loop.Propose),
+            replace=address_of(kind._REPLACE, loop.Replace),
+            truncate=0 if kind._TRUNCATE is None else address_of(kind._TRUNCATE, loop.Truncate),
+            uses_archive=self._USES_ARCHIVE,
+            compares_crowding=self._COMPARES_CROWDING,
+            signs=signs,
+            # Only `run_compiled` needs the rest.
+            function=0,
+            function_settings=np.empty(0),
+            renew=0,
+            seen=NO_SET,
         )
 
     def _initialize(self, sample: Population) -> None:
@@ -119,7 +122,7 @@ class SteadyStateSearch(PopulationSearch):
         return undo
 
     def _advance(self, offspring: Population, tags: Ints) -> None:
-        self._run_loop(self._steps, offspring, tags, 0, 0)
+        self._run_loop(self._steps, offspring, tags, row=0, batches=0)
 
     def run_compiled(self, size: int, batches: int, seen: Ints) -> int | None:
         if not self._initialized:
@@ -138,7 +141,9 @@ class SteadyStateSearch(PopulationSearch):
             self._compiled_steps = self._compiled_steps._replace(seen=seen)
         X, F = np.empty((size, self._variables)), np.empty((size, len(self._steps.signs)))
         batch = Population(X, F, np.empty(size))
-        return self._run_loop(self._compiled_steps, batch, np.empty(size, np.int64), size, batches)
+        targets = np.empty(size, np.int64)
+        # The batch holds nothing yet, so the loop starts past its last row.
+        return self._run_loop(self._compiled_steps, batch, targets, row=size, batches=batches)
 
     def _run_loop(
         self, steps: loop.Steps, batch: Population, targets: Ints, row: int, batches: int

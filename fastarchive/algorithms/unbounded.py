@@ -12,8 +12,9 @@ MAX_CAPACITY = 2000
 _FILTER_EVERY = 2000
 # Past this many nondominated points, an even half of them is kept.
 _MAX_POINTS = 20_000
-# The preview takes in new points once there are this many for each of its own.
+# The preview waits for this many new points for each of its own, and this many in all.
 _PREVIEW_EVERY = 4
+_MIN_UNPREVIEWED = 400
 
 
 class UnboundedArchive:
@@ -37,12 +38,13 @@ class UnboundedArchive:
         self._unfiltered += len(points.V)
         if self._unfiltered >= _FILTER_EVERY:
             front = first_front(joined(self._parts))
-            too_many = len(front.V) > _MAX_POINTS
-            self._parts = [_evenly(front, _MAX_POINTS // 2) if too_many else front]
+            if len(front.V) > _MAX_POINTS:
+                front = rows_of(front, even_subset(front.F, _MAX_POINTS // 2))
+            self._parts = [front]
             self._unfiltered = 0
         self._preview.append(points)
         self._unpreviewed += len(points.V)
-        if self._unpreviewed >= _PREVIEW_EVERY * max(self._capacity, 100):
+        if self._unpreviewed >= max(_PREVIEW_EVERY * self._capacity, _MIN_UNPREVIEWED):
             self._preview = [self.subset(final=False)]
             self._unpreviewed = 0
 
@@ -70,7 +72,3 @@ class UnboundedArchive:
             self._preview = [Population(**state["preview"])]
             self._unpreviewed = state["unpreviewed"]
         return self
-
-
-def _evenly(points: Population, size: int) -> Population:
-    return points if len(points.V) <= size else rows_of(points, even_subset(points.F, size))

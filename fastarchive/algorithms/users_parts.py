@@ -42,15 +42,8 @@ def repaired_designs(problem: Problem, X: Floats) -> Floats:
     clipped = np.clip(repaired, lower, upper)
     is_rounding = np.abs(clipped - repaired) <= _ROUNDING * np.abs(problem.bounds).max(axis=1)
     repaired = np.where(is_rounding, clipped, repaired)
-    check_in_space(problem, repaired, "what repair returned")
+    problem._check_in_space(repaired, "what repair returned")
     return np.ascontiguousarray(repaired)
-
-
-def check_in_space(problem: Problem, X: Floats, name: str) -> None:
-    """Raise unless the designs are within the bounds, and whole where they must be."""
-    lower, upper = problem.bounds.T
-    check_values(X, ~((lower <= X) & (upper >= X)), name, "which is outside the bounds")
-    check_values(X, problem._is_integer & (np.rint(X) != X), name, "but must be an integer")
 
 
 def _as_designs(problem: Problem, returned: Any, count: int, source: str) -> Floats:

@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 from .._utils.extras import require
-from ..comparing.comparison import compare
+from ..comparing.experiment import compare
 from .outputs import data_output, picture_output, report, write_lines
 from .problem_names import named_problem
 from .users_code import running_users_code, workers_of

@@ -17,8 +17,8 @@ from ..algorithms.minimizing import minimize
 from ..algorithms.parallel import as_executor
 from ..algorithms.settings import Algorithm
 from ..files.saved import read_state, write_state
+from ..problems.label_order import TextLabels
 from ..problems.problem import Problem
-from ..problems.returns import TextLabels
 from ..workers.failures import returning_errors, unwrapped
 
 _WHAT = "compared run"

@@ -17,6 +17,8 @@ from .jobs import Job, Outcome
 _FRONT_POINTS = 10_000
 # Beyond this many objectives the hypervolume is estimated.
 _MAX_EXACT = 6
+# A reference front is so dense that its own is estimated beyond this many.
+_MAX_EXACT_FOR_FRONT = 4
 
 
 @dataclass(frozen=True)
@@ -76,24 +78,25 @@ def scores_of(runs: list[tuple[Job, Outcome]], front: Floats | None) -> list[Sco
         front = front[is_nondominated(front, keep_duplicates=False)]
     common_objectives({"the front": front, "a run": runs[0][1].F})
     ref = default_reference(front) if len(front) else np.ones(front.shape[1])
-    # A dense front in many objectives is too much for the exact volume.
-    whole = _volume(front, ref, exact=front.shape[1] <= 4) or math.nan
+    whole = _volume(front, ref, exact=len(ref) <= _MAX_EXACT_FOR_FRONT) or math.nan
     scores = []
     for job, outcome in runs:
-        F, volume = outcome.F, _volume(outcome.F, ref, exact=len(ref) <= _MAX_EXACT)
-        rivals = [r.F for j, r in runs if j.seed == job.seed and j is not job and len(r.F)]
+        F = outcome.F
+        volume = _volume(F, ref, exact=len(ref) <= _MAX_EXACT)
+        others = (found.F for other, found in runs if other.seed == job.seed and other is not job)
+        rivals = [points for points in others if len(points)]
         scores.append(
             Score(
-                job.problem_label,
-                job.algorithm_label,
-                job.seed,
-                indicators.gd(F, front) if len(F) else math.nan,
-                indicators.spread(F, front) if len(F) else math.nan,
-                volume,
-                volume / whole,
-                indicators.coverage(F, *rivals) if rivals else math.nan,
-                len(F),
-                outcome.seconds,
+                problem=job.problem_label,
+                algorithm=job.algorithm_label,
+                seed=job.seed,
+                gd=indicators.gd(F, front) if len(F) else math.nan,
+                spread=indicators.spread(F, front) if len(F) else math.nan,
+                hypervolume=volume,
+                relative_hypervolume=volume / whole,
+                coverage=indicators.coverage(F, *rivals) if rivals else math.nan,
+                count=len(F),
+                seconds=outcome.seconds,
             )
         )
     return scores
@@ -102,8 +105,6 @@ def scores_of(runs: list[tuple[Job, Outcome]], front: Floats | None) -> list[Sco
 def _volume(F: Floats, ref: Floats, exact: bool) -> float:
     if not (ref > F).all(axis=1).any():
         return 0.0
-    return (
-        indicators.hypervolume(F, ref)
-        if exact
-        else indicators.hypervolume_estimate(F, ref, seed=0)[0]
-    )
+    if exact:
+        return indicators.hypervolume(F, ref)
+    return indicators.hypervolume_estimate(F, ref, seed=0)[0]

@@ -21,7 +21,9 @@ from .problem import Problem
 from .reference import reference_front
 from .returns import Evaluation
 
-_MAX_OBJECTIVES, _MAX_VARIABLES, _MAX_FRONT_POINTS = 100, 10**5, 10**6
+_MAX_OBJECTIVES = 100
+_MAX_VARIABLES = 10**5
+_MAX_FRONT_POINTS = 10**6
 
 
 class _Definition(NamedTuple):
@@ -37,33 +39,43 @@ class _Definition(NamedTuple):
 _UNIT = (0.0, 1.0)
 _SHAFTS = [(7.3, 8.3), (7.3, 8.3), (2.9, 3.9), (5.0, 5.5)]
 _FIXED = {
-    "deb24": _Definition(shapes.deb24, 0, [_UNIT] * 2, 2),
-    "deb52": _Definition(shapes.deb52, 0, [_UNIT] * 2, 2),
-    "poloni": _Definition(shapes.poloni, 0, [(-math.pi, math.pi)] * 2, 2),
-    "convex50": _Definition(shapes.convex, 0.5, [_UNIT] * 2, 3, 1),
-    "convex60": _Definition(shapes.convex, 0.6, [_UNIT] * 2, 3, 1),
+    "deb24": _Definition(shapes.deb24, 0, [_UNIT] * 2, objectives=2),
+    "deb52": _Definition(shapes.deb52, 0, [_UNIT] * 2, objectives=2),
+    "poloni": _Definition(shapes.poloni, 0, [(-math.pi, math.pi)] * 2, objectives=2),
+    "convex50": _Definition(shapes.convex, 0.5, [_UNIT] * 2, objectives=3, constraints=1),
+    "convex60": _Definition(shapes.convex, 0.6, [_UNIT] * 2, objectives=3, constraints=1),
     "speed-reducer": _Definition(
-        engineering.speed_reducer, 0, [(2.6, 3.6), (0.7, 0.8), (17, 28), *_SHAFTS], 2, 11, (2,)
+        engineering.speed_reducer,
+        0,
+        [(2.6, 3.6), (0.7, 0.8), (17, 28), *_SHAFTS],
+        objectives=2,
+        constraints=11,
+        integers=(2,),
     ),
     "welded-beam": _Definition(
-        engineering.welded_beam, 0, [(0.125, 5), (0.1, 10), (0.1, 10), (0.125, 5)], 2, 4
+        engineering.welded_beam,
+        0,
+        [(0.125, 5), (0.1, 10), (0.1, 10), (0.125, 5)],
+        objectives=2,
+        constraints=4,
     ),
 }
 
 
 def _zdt(variant: int, objectives: int | None, variables: int | None) -> _Definition:
     count = as_count(variables or (30 if variant <= 3 else 10), "n_variables", least=2)
-    return _Definition(
-        zdt, variant, [_UNIT] + [(-5, 5) if variant == 4 else _UNIT] * (count - 1), 2
-    )
+    others = (-5.0, 5.0) if variant == 4 else _UNIT
+    return _Definition(zdt, variant, [_UNIT] + [others] * (count - 1), objectives=2)
 
 
 def _dtlz(variant: int, objectives: int | None, variables: int | None) -> _Definition:
     m = as_count(objectives or 3, "n_objectives", least=3 if variant == 8 else 2)
-    usual = 10 * m if variant >= 8 else m - 1 + {1: 5, 7: 20}.get(variant, 10)
+    distances = {1: 5, 7: 20}.get(variant, 10)  # The paper's k.
+    usual = 10 * m if variant >= 8 else m - 1 + distances
     bounds = [_UNIT] * as_count(variables or usual, "n_variables", least=m)
     if variant >= 8:
-        return _Definition(constrained_dtlz, variant, bounds, m, m if variant == 8 else m - 1)
+        constraints = m if variant == 8 else m - 1
+        return _Definition(constrained_dtlz, variant, bounds, m, constraints)
     return _Definition(dtlz, variant, bounds, m)
 
 
@@ -78,9 +90,9 @@ def _wfg(variant: int, objectives: int | None, variables: int | None) -> _Defini
 
 
 _SCALABLE: dict[str, Callable[[int | None, int | None], _Definition]] = {
-    f"{family.__name__[1:]}{variant}": functools.partial(family, variant)
-    for family, variants in ((_zdt, (1, 2, 3, 4, 6)), (_dtlz, range(1, 10)), (_wfg, (2, 4)))
-    for variant in variants
+    **{f"zdt{k}": functools.partial(_zdt, k) for k in (1, 2, 3, 4, 6)},
+    **{f"dtlz{k}": functools.partial(_dtlz, k) for k in range(1, 10)},
+    **{f"wfg{k}": functools.partial(_wfg, k) for k in (2, 4)},
 }
 
 

@@ -45,17 +45,18 @@ class DesignColumns:
         """A distinct line of text for each option of each choice, the same in every process."""
         return {k: _texts_of(choice.options) for k, choice in self.choices.items()}
 
-    def rows(self, X: Floats) -> list[list[Any]]:
-        """Each design as floats, ints and options."""
+    def rows(self, X: Floats, options: Mapping[int, Sequence[Any]]) -> list[list[Any]]:
+        """Each design as floats and ints. Choice k becomes an item of `options[k]`."""
         rows: list[list[Any]] = X.tolist()
         for k in np.flatnonzero(self.is_integer).tolist():
             for row in rows:
-                row[k] = self.choices[k].options[int(row[k])] if k in self.choices else int(row[k])
+                row[k] = options[k][int(row[k])] if k in options else int(row[k])
         return rows
 
     def dicts(self, X: Floats) -> list[Design]:
         """Each design by name."""
-        return [dict(zip(self.names, row, strict=True)) for row in self.rows(X)]
+        options = {k: choice.options for k, choice in self.choices.items()}
+        return [dict(zip(self.names, row, strict=True)) for row in self.rows(X, options)]
 
     def arrays(self, X: Floats) -> dict[str, NDArray[Any]]:
         """A new array for each variable, of floats, integers or options."""

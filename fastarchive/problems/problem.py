@@ -19,17 +19,9 @@ from .._utils.validation import Maximize, as_count, as_flag, as_number, check_va
 from .bounds import read_bounds
 from .designs import Design, DesignColumns
 from .jitted import compiled_objective
+from .label_order import LabelOrder, TextLabels, text_labels
 from .objectives import as_named_senses, as_objective_names
-from .returns import (
-    Evaluation,
-    Expected,
-    LabelOrder,
-    ReturnError,
-    TextLabels,
-    read_return,
-    stacked,
-    text_labels,
-)
+from .returns import Evaluation, Expected, ReturnError, read_return, stacked
 from .variables import Choice, Integer, Real
 
 Variable: TypeAlias = Real | Integer | Choice | tuple[float, float]
@@ -106,6 +98,7 @@ class Problem:
     """
 
     _is_builtin = False
+    # Version 0.1.0 saved runs of pymoo's problems without their equalities, and those must match.
     _identifies_equalities = True
     # Whether a pickle holds only a name, by which another process makes the problem again.
     _travels_by_name = False
@@ -278,9 +271,18 @@ class Problem:
         mask[list(self._choices)] = True
         return mask
 
+    def _check_in_space(self, X: Floats, name: str) -> None:
+        """Raise unless the designs are within the bounds, and whole where they must be."""
+        lower, upper = self._bounds.T
+        check_values(X, ~((lower <= X) & (upper >= X)), name, "which is outside the bounds")
+        self._check_whole(X, name)
+
+    def _check_whole(self, X: Floats, name: str) -> None:
+        check_values(X, self._is_integer & (np.rint(X) != X), name, "but must be an integer")
+
     def _check_convertible(self, X: Floats) -> None:
         """Raise unless every integer is whole, and every choice is the index of an option."""
-        check_values(X, self._is_integer & (np.rint(X) != X), "X", "but must be an integer")
+        self._check_whole(X, "X")
         is_outside = np.less(X, 0) | np.greater(X, self._bounds[:, 1])
         check_values(X, self._is_choice & is_outside, "X", "which is no option's index")
 

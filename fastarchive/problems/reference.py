@@ -6,44 +6,59 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fastarchive_kernels.arrays import Floats, Ints
+from fastarchive_kernels.arrays import Floats
 
-from .._utils.scaling import unit_scaled
 from ..sorting import is_nondominated
 from ..thinning import thin
+from .curves import evenly_along
+from .lattices import lattice_size, simplex_lattice
 from .problem import Problem
+from .searched_fronts import searched_front
 
-# A curve is traced at least this finely, and a longer step than this share of its range is a gap.
-_CURVE_POINTS, _GAP = 200_001, 0.02
+# A curve is traced at least this finely.
+_CURVE_POINTS = 200_001
 # A surface is sampled this many times over, then thinned.
 _OVERSAMPLING = 5
-_SEARCH_ROUNDS, _SEARCH_SIZE, _FIRST_SAMPLE = 400, 600, 200_000
 
 
 def reference_front(name: str, problem: Problem, m: int, count: int) -> Floats:
     """About `count` points of a built-in problem's front."""
     if name in ("poloni", "speed-reducer", "welded-beam"):
-        return _searched(problem, count)
+        return searched_front(problem, count)
     if name in _CURVES or name in ("dtlz5", "dtlz6", "dtlz9"):
-        t = np.linspace(0, 1, max(_CURVE_POINTS, 8 * count))
+        t = _fine_steps(count)
         F = np.column_stack(_CURVES[name](t)) if name in _CURVES else _arc(name, m, t)
-        F = F[is_nondominated(F, keep_duplicates=False)] if m == 2 else F
-        return F[_evenly_along(F, count)]
-    if name in ("convex50", "convex60"):
-        F = _simplex(_OVERSAMPLING * count, m) ** (100 / int(name[-2:]))
-    elif name in ("dtlz7", "wfg2"):
-        F = _patches(name, problem, m, _OVERSAMPLING * count)
-    elif name == "dtlz8":
-        F = _line_and_planes(m, _OVERSAMPLING * count)
-    else:
-        F = _simplex(count, m)
-        F = F / 2 if name == "dtlz1" else F / np.linalg.norm(F, axis=1, keepdims=True)
-        F = F * np.arange(2, 2 * m + 1, 2) if name == "wfg4" else F
+        if m == 2:
+            F = F[is_nondominated(F, keep_duplicates=False)]
+        return F[evenly_along(F, count)]
+    F = _surface(name, problem, m, count)
     if len(F) <= 1.2 * count:
         return F
     # A lattice's ties are slow to settle.
     jitter = np.random.default_rng(0).uniform(0, 1e-9, F.shape)
     return F.take(thin(F + jitter, count, method="spea2"), axis=0)
+
+
+def _surface(name: str, problem: Problem, m: int, count: int) -> Floats:
+    """Points of a front that is no curve, usually more than `count`."""
+    if name in ("convex50", "convex60"):
+        return _simplex(_OVERSAMPLING * count, m) ** (100 / int(name.removeprefix("convex")))
+    if name == "dtlz7":
+        return _dtlz7_patches(problem, m, _OVERSAMPLING * count)
+    if name == "wfg2":
+        return _wfg2_bands(problem, m, _OVERSAMPLING * count)
+    if name == "dtlz8":
+        return _line_and_planes(m, _OVERSAMPLING * count)
+    simplex = _simplex(count, m)
+    if name == "dtlz1":
+        return simplex / 2
+    sphere: Floats = simplex / np.linalg.norm(simplex, axis=1, keepdims=True)
+    return sphere * np.arange(2, 2 * m + 1, 2) if name == "wfg4" else sphere
+
+
+def _fine_steps(count: int) -> Floats:
+    """Enough values from 0 to 1 to trace a curve from which `count` points are taken."""
+    return np.linspace(0, 1, max(_CURVE_POINTS, 8 * count))
 
 
 def _power_curve(least: float, power: float) -> Callable[[Floats], tuple[Floats, Floats]]:
@@ -74,27 +89,16 @@ _CURVES = {
 
 
 def _arc(name: str, m: int, t: Floats) -> Floats:
+    """A quarter of a circle. In DTLZ5 and DTLZ6, each further angle of 45° halves a square."""
     halvings = np.zeros(m - 1) if name == "dtlz9" else np.minimum(np.arange(m - 1, 0, -1), m - 2)
     angle = t * np.pi / 2
     return np.column_stack([np.outer(np.cos(angle), 0.5 ** (halvings / 2)), np.sin(angle)])
 
 
-def _evenly_along(F: Floats, count: int) -> Ints:
-    """Rows at equal steps along an ordered curve, with the ends of each of its parts."""
-    steps = np.linalg.norm(np.diff(unit_scaled(F), axis=0), axis=1)
-    gaps = np.flatnonzero(steps > _GAP)
-    steps[gaps] = 0
-    length = np.concatenate([[0], np.cumsum(steps)])
-    ends = np.concatenate([gaps, gaps + 1]) if count > 10 * len(gaps) else gaps[:0]
-    rows = length.searchsorted(np.linspace(0, length[-1], count - len(ends)))
-    return np.union1d(rows, ends)
-
-
 def _simplex(count: int, m: int) -> Floats:
     """The coarsest lattice of at least `count` points that sum to 1."""
-    steps = next(h for h in itertools.count(1) if math.comb(h + m - 1, m - 1) >= count)
-    cuts = np.array(list(itertools.combinations_with_replacement(range(steps + 1), m - 1)))
-    return np.diff(cuts, prepend=0, append=steps) / steps
+    divisions = next(h for h in itertools.count(1) if lattice_size(h, m) >= count)
+    return simplex_lattice(divisions, m)
 
 
 def _cube(count: int, dimensions: int) -> Floats:
@@ -106,19 +110,33 @@ def _cube(count: int, dimensions: int) -> Floats:
     return np.column_stack([axis.ravel() for axis in axes])
 
 
-def _patches(name: str, problem: Problem, m: int, count: int) -> Floats:
-    """A front whose last objective waves, so that only some positions are optimal."""
-    t = np.linspace(0, 1, max(_CURVE_POINTS, 8 * count))
-    wave = t * (1 + np.sin(3 * np.pi * t) if name == "dtlz7" else np.cos(5 * np.pi * t) ** 2)
-    optimal = t[is_nondominated(np.column_stack([t, -wave]))]
+def _dtlz7_patches(problem: Problem, m: int, count: int) -> Floats:
+    """DTLZ7's last objective waves with each position, and its other variables are best at 0."""
+    t = _fine_steps(count)
+    positions = _optimal_positions(_cube(count, m - 1), t, t * (1 + np.sin(3 * np.pi * t)))
+    return _values_at(problem, positions, 0.0)
+
+
+def _wfg2_bands(problem: Problem, m: int, count: int) -> Floats:
+    """WFG2's last objective waves with the first position, and its distances are best at 0.35."""
+    t = _fine_steps(count)
     positions = _cube(count, m - 1)
-    waving = slice(None if name == "dtlz7" else 1)
-    positions[:, waving] = optimal[
-        np.rint(positions[:, waving] * (len(optimal) - 1)).astype(np.intp)
-    ]
-    X = np.full((len(positions), problem.n_variables), 0.0 if name == "dtlz7" else 0.35)
-    positions = np.repeat(positions, 1 if name == "dtlz7" else 4 if m == 2 else 2, axis=1)
-    X[:, : positions.shape[1]] = positions
+    positions[:, 0] = _optimal_positions(positions[:, 0], t, t * np.cos(5 * np.pi * t) ** 2)
+    variables_per_position = 4 if m == 2 else 2
+    return _values_at(problem, np.repeat(positions, variables_per_position, axis=1), 0.35)
+
+
+def _optimal_positions(shares: Floats, t: Floats, wave: Floats) -> Floats:
+    """Map shares of [0, 1] onto the values of t at which a wave is higher than ever before."""
+    optimal = t[is_nondominated(np.column_stack([t, -wave]))]
+    positions: Floats = optimal[np.rint(shares * (len(optimal) - 1)).astype(np.intp)]
+    return positions
+
+
+def _values_at(problem: Problem, leading: Floats, rest: float) -> Floats:
+    """The distinct objectives of designs that are given in shares of their upper bounds."""
+    X = np.full((len(leading), problem.n_variables), rest)
+    X[:, : leading.shape[1]] = leading
     return np.unique(problem.evaluate(X * problem.bounds[:, 1])[0], axis=0)
 
 
@@ -133,34 +151,3 @@ def _line_and_planes(m: int, count: int) -> Floats:
         parts.append(np.column_stack([*[second] * (m - 1), last])[on_plane])
         parts[-1][:, objective] = least[on_plane]
     return np.unique(np.concatenate(parts), axis=0)
-
-
-def _searched(problem: Problem, count: int) -> Floats:
-    """A two-objective front, by differential steps between neighbours along it."""
-    rng = np.random.default_rng(0)
-    lower, upper = problem.bounds.T
-    integers = list(problem.integers)
-    X, F = np.empty((0, len(lower))), np.empty((0, 2))
-    trials = rng.uniform(lower, upper, (_FIRST_SAMPLE, len(lower)))
-    for rounds_left in range(_SEARCH_ROUNDS, -1, -1):
-        trials[:, integers] = np.rint(trials[:, integers])
-        values, violation = problem.evaluate(trials)
-        X = np.concatenate([X, trials[violation == 0]])
-        F = np.concatenate([F, values[violation == 0]])
-        best = np.flatnonzero(is_nondominated(F, keep_duplicates=False))
-        best = best[F[best, 0].argsort()]
-        # The last rounds fill in a front that has converged.
-        size = _SEARCH_SIZE if rounds_left > 8 else max(_SEARCH_SIZE, 4 * count)
-        best = best[_evenly_along(F[best], size)] if len(best) > size else best
-        X, F = X[best], F[best]
-        trials = np.clip(_trials(rng, X, upper - lower, 2 * size), lower, upper)
-    return F[_evenly_along(F, count)]
-
-
-def _trials(rng: np.random.Generator, X: Floats, spans: Floats, count: int) -> Floats:
-    parents = np.clip(rng.integers(-len(X) // 20, len(X) + len(X) // 20, count), 0, len(X) - 1)
-    first, second = np.clip(parents + rng.integers(-12, 13, (2, count)), 0, len(X) - 1)
-    steps = rng.uniform(0, 1, (count, 1)) * (X[first] - X[second])
-    sizes = 10 ** rng.uniform(-6, -0.5, (count, 1)) * (rng.random(steps.shape) < 1.5 / len(spans))
-    trials: Floats = X[parents] + steps + sizes * spans * rng.normal(size=steps.shape)
-    return trials

@@ -2,7 +2,7 @@
 
 import math
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -10,19 +10,16 @@ import numpy as np
 from fastarchive_kernels.arrays import Floats
 from fastarchive_kernels.problems.evaluating import LARGEST_VALUE
 
-from .._utils.labels import in_row_order, labels_of, permutation
+from .._utils.labels import in_row_order, labels_of
 from .._utils.validation import MAX_OBJECTIVES, counted
+from .label_order import LabelOrder, TextLabels, text_labels
 
-# Labels as text, which a checkpoint can hold.
-TextLabels: TypeAlias = tuple[str, ...]
 # New arrays of objectives and violations, the objectives' labels if they are yet to be matched, and
 # the values of the constraints if they are known.
 Evaluation: TypeAlias = tuple[Floats, Floats, TextLabels | None, Floats | None]
 
 _MAX_VALUES = {"objectives": MAX_OBJECTIVES, "constraints": 2**31}
 _NUMBERS = frozenset({float, int, np.float64})
-# A function that labels every result differently must not fill the memory.
-_MAX_LABEL_SETS = 16
 
 
 class ReturnError(ValueError):
@@ -45,37 +42,6 @@ class Expected(NamedTuple):
             G = np.hstack([G[:, :first], np.abs(G[:, first:]) - self.tolerance])
         # A running sum adds from left to right, as compiled code does, so both round alike.
         return np.ascontiguousarray(np.maximum(G, 0.0).cumsum(axis=1)[:, -1])
-
-
-class LabelOrder:
-    """Puts labelled objectives in the order in which their labels were first seen."""
-
-    def __init__(self, known: Iterable[Sequence[str] | None] = ()) -> None:
-        self._known = {frozenset(labels): tuple(labels) for labels in known if labels is not None}
-
-    @property
-    def latest(self) -> TextLabels | None:
-        """The set of labels that was seen last for the first time, in its order."""
-        return next(reversed(self._known.values()), None)
-
-    def match(self, F: Floats, labels: TextLabels | None) -> Floats:
-        """F with its columns in the known order of these labels. New labels become known."""
-        if labels is None:
-            return F
-        if len(self._known) < _MAX_LABEL_SETS:
-            self._known.setdefault(frozenset(labels), labels)
-        order = permutation(labels, self._known.get(frozenset(labels)))
-        return F if order is None else F.take(order, axis=1)
-
-    def state(self) -> list[list[str]]:
-        """What the constructor takes to make a copy."""
-        return [list(labels) for labels in self._known.values()]
-
-
-def text_labels(values: Any) -> TextLabels | None:
-    """The column names of a table, or the index of a series."""
-    labels = labels_of(values)
-    return None if labels is None else tuple(map(str, labels))
 
 
 def objective_labels(values: Any, F: Floats) -> TextLabels | None:

@@ -217,7 +217,8 @@ class ProcessPool:
         if worker.state == _BUSY:
             error = RuntimeError(f"the evaluation's process {worker.cause_of_death()}")
             return Report(CRASHED, Failure(error), seconds)
-        self._failed_starts += worker.state != _IDLE
+        if worker.state != _IDLE:
+            self._failed_starts += 1
         if self._failed_starts > self._size + _SPARE_STARTS:
             raise BrokenExecutor(f"a worker {worker.cause_of_death()} while it was starting")
         return None

@@ -55,7 +55,7 @@ def tournament_pairs(
     for row in range(deck.size):
         deck[row] = row
     parents = np.empty((2, count), np.int64)
-    for number in range(2 * count):
+    for number in range(2 * count):  # Tournaments 2k and 2k + 1 give the parents of child k.
         parents[number & 1, number >> 1] = dealt_tournament(
             population, fitness, deck, number, random
         )

@@ -9,6 +9,7 @@ from .evaluating import VARIANT, excess
 
 @inlined
 def _distance(variant: float, tail: Floats) -> float:
+    """The paper's g, of the variables that set the distance from the front."""
     total = 0.0
     for value in tail:
         if variant == 6:
@@ -27,7 +28,8 @@ def _distance(variant: float, tail: Floats) -> float:
 @kernel
 def dtlz(settings: Floats, x: Floats, f: Floats) -> float:
     """DTLZ1 to DTLZ7."""
-    variant, last = settings[VARIANT], f.size - 1
+    variant = settings[VARIANT]
+    last = f.size - 1
     g = _distance(variant, x[last:])
     if variant == 7:
         f[last] = (1 + g) * f.size
@@ -41,10 +43,12 @@ def dtlz(settings: Floats, x: Floats, f: Floats) -> float:
         if variant >= 5 and j > 0:
             position = (1 + 2 * g * position) / (2 * (1 + g))
         if variant == 1:
-            f[last - j], product = product * (1 - position), product * position
+            f[last - j] = product * (1 - position)
+            product *= position
         else:
             angle = position * math.pi / 2
-            f[last - j], product = product * math.sin(angle), product * math.cos(angle)
+            f[last - j] = product * math.sin(angle)
+            product *= math.cos(angle)
     f[0] = product
     return 0.0
 
@@ -52,14 +56,22 @@ def dtlz(settings: Floats, x: Floats, f: Floats) -> float:
 @kernel
 def constrained_dtlz(settings: Floats, x: Floats, f: Floats) -> float:
     """DTLZ8 and DTLZ9, in which each objective has its own block of variables."""
-    m, is_linear = f.size, settings[VARIANT] == 8
+    m = f.size
+    is_linear = settings[VARIANT] == 8
     for j in range(m):
-        block, total = x[j * x.size // m : (j + 1) * x.size // m], 0.0
+        block = x[j * x.size // m : (j + 1) * x.size // m]
+        total = 0.0
         for value in block:
             total += value if is_linear else value**0.1
         f[j] = total / block.size if is_linear else total
-    violation, least, second = 0.0, math.inf, math.inf
+    violation = 0.0
+    if not is_linear:
+        for j in range(m - 1):
+            violation += excess(1 - (f[m - 1] ** 2 + f[j] ** 2))
+        return violation
+    least = second = math.inf  # The two smallest of the objectives before the last.
     for j in range(m - 1):
-        violation += excess(1 - (f[m - 1] + 4 * f[j] if is_linear else f[m - 1] ** 2 + f[j] ** 2))
-        least, second = min(least, f[j]), min(second, max(least, f[j]))
-    return violation + excess(1 - 2 * f[m - 1] - least - second) if is_linear else violation
+        violation += excess(1 - (f[m - 1] + 4 * f[j]))
+        second = min(second, max(least, f[j]))
+        least = min(least, f[j])
+    return violation + excess(1 - 2 * f[m - 1] - least - second)

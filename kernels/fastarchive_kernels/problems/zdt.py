@@ -10,9 +10,14 @@ from .evaluating import VARIANT
 @kernel
 def zdt(settings: Floats, x: Floats, f: Floats) -> float:
     """ZDT1 to ZDT4, and ZDT6."""
-    variant, first, total = settings[VARIANT], x[0], 0.0
+    variant = settings[VARIANT]
+    first = x[0]
+    total = 0.0
     for k in range(1, x.size):
-        total += x[k] ** 2 + 10 * (1 - math.cos(4 * math.pi * x[k])) if variant == 4 else x[k]
+        if variant == 4:
+            total += x[k] ** 2 + 10 * (1 - math.cos(4 * math.pi * x[k]))
+        else:
+            total += x[k]
     if variant == 4:
         g = 1 + total
     elif variant == 6:

@@ -71,16 +71,20 @@ def sde_survival(F: FloatMatrix, ranks: Ints, size: int) -> tuple[Bools, Floats]
         _set_column(columns, row, F[row])
         penalties[row] = np.inf
     for row in rows:
-        kept[row], penalties[row] = True, 0.0
+        kept[row] = True
+        penalties[row] = 0.0
     nearest, fitness = np.empty(count, np.int64), np.empty(count)
     for row in rows:
         nearest[row], fitness[row] = _nearest_other(columns, F[row], row, penalties, work)
     for _ in range(rows.size - room):
-        dropped, least = -1, np.inf
+        dropped = -1
+        least = np.inf
         for row in rows:
             if kept[row] and (fitness[row] < least or dropped < 0):
-                dropped, least = row, fitness[row]
-        kept[dropped], penalties[dropped] = False, np.inf
+                dropped = row
+                least = fitness[row]
+        kept[dropped] = False
+        penalties[dropped] = np.inf
         for row in rows:
             if nearest[row] == dropped and kept[row]:
                 nearest[row], fitness[row] = _nearest_other(columns, F[row], row, penalties, work)
@@ -129,6 +133,7 @@ def fill_niches(points: FloatMatrix, ranks: Ints, V: Floats, kept: Bools, niches
         isolation[row] = 0.0
         if not kept[row] and V[row] < np.inf:
             for other in range(count):
+                # Adding 1 for an earlier row lets it win a tie.
                 is_better = ranks[other] < ranks[row] + (other < row)
                 work[other] = 0.0 if kept[other] | is_better else _FAR
             isolation[row] = work[_nearest(columns, points[row], -np.inf, work)]
