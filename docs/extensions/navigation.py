@@ -1,15 +1,19 @@
-"""Makes the site's sidebar from the README's table of pages, so that there is one list to keep."""
+"""Adds the links that only the site has.
+
+Its sidebar is made from the README's table of pages, so that there is one list to keep.
+"""
 
 import re
 import shutil
 from pathlib import Path
 
+from docutils import nodes
 from sphinx.application import Sphinx
 
 # These exist only in the site. Each stands after the page that it is listed under.
 _GENERATED = {
     "docs/reference.md": "docs/generated/api",
-    "docs/concepts.md": "docs/generated/gallery",
+    "docs/choosing.md": "docs/generated/gallery",
 }
 
 
@@ -30,6 +34,27 @@ def _add_sidebar(app: Sphinx, name: str, source: list[str]) -> None:
         )
 
 
+def _link_public_names(app: Sphinx, name: str, source: list[str]) -> None:
+    """Link each name in the tables of functions and classes to its generated page."""
+    if name != "docs/reference":
+        return
+    tables, heading, rest = source[0].partition("## Members of the classes")
+    rows = tables.splitlines(keepends=True)
+    for number, row in enumerate(rows):
+        if cells := re.fullmatch(r"(\|.+?\|)(.+\n)", row):
+            # The first cell names a module as code, or else a topic of the package itself.
+            module = re.search(r"`(.+?)`", cells[1])
+            prefix = f"fastarchive.{module[1]}" if module else "fastarchive"
+            rows[number] = cells[1] + re.sub(r"`(\w+)`", rf"{{py:obj}}`~{prefix}.\1`", cells[2])
+    source[0] = "".join(rows) + heading + rest
+
+
+def _link_pictures(app: Sphinx, page: nodes.document) -> None:
+    """Give each picture a width, since Sphinx then links it to its full size."""
+    for picture in page.findall(nodes.image):
+        picture.setdefault("width", "100%")
+
+
 def _add_index(app: Sphinx, error: Exception | None) -> None:
     front_page = Path(app.outdir, f"{app.config.root_doc}.html")
     if error is None and front_page.exists():
@@ -38,4 +63,6 @@ def _add_index(app: Sphinx, error: Exception | None) -> None:
 
 def setup(app: Sphinx) -> None:
     app.connect("source-read", _add_sidebar)
+    app.connect("source-read", _link_public_names)
+    app.connect("doctree-read", _link_pictures)
     app.connect("build-finished", _add_index)
