@@ -1,4 +1,4 @@
-"""Prints the tables of docs/workers.md and docs/saving-evaluations.md."""
+"""Prints the measurements that docs/workers.md and docs/saving-evaluations.md describe."""
 
 import argparse
 

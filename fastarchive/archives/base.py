@@ -203,7 +203,7 @@ class Archive(ABC):
         Returns
         -------
         int
-            How many of these rows are now members.
+            How many of these rows are now members, or in a `BoundedArchive` candidates.
 
         Raises
         ------
@@ -819,7 +819,7 @@ def _check_always_or_never(before: Contents | None, has_designs: bool) -> None:
 
 
 def load(path: str | os.PathLike[str]) -> Archive:
-    """Read an archive that `Archive.save` wrote. Nothing is unpickled.
+    """Read an archive that `Archive.save` wrote.
 
     Parameters
     ----------
