@@ -8,15 +8,19 @@ import pytest
 import fastarchive as fa
 
 each_algorithm = pytest.mark.parametrize("algorithm", fa.algorithms.names())
-each_family = pytest.mark.parametrize(
-    "algorithm", ["auto", "nsga2", "eps-moea", "pa-odemo", "paes"]
-)
-SETTINGS = list(dict.fromkeys(type(fa.algorithms.get(name)) for name in fa.algorithms.names()))
+FAMILIES = ["auto", "nsga2", "eps-moea", "pa-odemo", "paes"]
+each_family = pytest.mark.parametrize("algorithm", FAMILIES)
+# The first name of each class of settings. Its others differ in a truncation or an archive.
+FIRST_NAMES = {}
+for name in fa.algorithms.names():
+    FIRST_NAMES.setdefault(type(fa.algorithms.get(name)), name)
+each_class = pytest.mark.parametrize("algorithm", FIRST_NAMES.values())
+brief_surrogate = pytest.mark.usefixtures("_brief_surrogate")
 
 
 def settings_with(field):
     """The classes of settings that have a field, so that a new algorithm is tested unasked."""
-    return [kind for kind in SETTINGS if field in {f.name for f in dataclasses.fields(kind)}]
+    return [kind for kind in FIRST_NAMES if field in {f.name for f in dataclasses.fields(kind)}]
 
 
 BOUNDS = [(0, 1), (-1, 1), (-1, 1), (0, 9)]

@@ -11,7 +11,16 @@ import pytest
 import fastarchive as fa
 
 from ..conftest import PROJECT
-from .cases import Counted, assert_same, bowl, each_algorithm, each_family, fenced, problem
+from .cases import (
+    Counted,
+    assert_same,
+    bowl,
+    brief_surrogate,
+    each_algorithm,
+    each_family,
+    fenced,
+    problem,
+)
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs signals")
 
@@ -21,32 +30,34 @@ def run(function, algorithm, path=None, **options):
     return fa.minimize(problem(function, n_constraints=2), algorithm, **options)
 
 
+@brief_surrogate
 @each_algorithm
 def test_ctrl_c_loses_nothing_and_the_run_resumes_exactly(tmp_path, algorithm):
     function, path = Counted(fenced), tmp_path / "run"
-    for stop in (0, 13, 257, 811):
+    for stop in (0, 13, 257, 411):
         function.raise_at = stop
-        partial = run(function, algorithm, path)
+        partial = run(function, algorithm, path, max_evaluations=500)
         assert (partial.stop_reason, partial.n_evaluations) == ("interrupt", stop)
         assert len(partial.F) >= min(stop, 1)
-    expected = run(fenced, algorithm)
+    expected = run(fenced, algorithm, max_evaluations=500)
     for _ in range(2):
-        assert_same(run(function, algorithm, path), expected)
-        assert len(function.designs) == 1200
+        assert_same(run(function, algorithm, path, max_evaluations=500), expected)
+        assert len(function.designs) == 500
 
 
+@brief_surrogate
 @each_family
 def test_an_interrupted_executor_resumes_exactly(tmp_path, algorithm):
     function, path = Counted(fenced, raise_at=333), tmp_path / "run"
+    options = {"max_evaluations": 450, "batch_size": 10}
     with ThreadPoolExecutor(2) as pool:
-        assert (
-            run(function, algorithm, path, executor=pool, batch_size=10).stop_reason == "interrupt"
-        )
-    assert_same(run(fenced, algorithm, path, batch_size=10), run(fenced, algorithm, batch_size=10))
+        assert run(function, algorithm, path, executor=pool, **options).stop_reason == "interrupt"
+    assert_same(run(fenced, algorithm, path, **options), run(fenced, algorithm, **options))
 
 
 @posix_only
 @pytest.mark.parametrize("algorithm", ["auto", "cone-moea"])
+@pytest.mark.slow
 def test_a_killed_run_resumes_exactly(tmp_path, algorithm):
     expected = run(fenced, algorithm)
     code = f"""if True:

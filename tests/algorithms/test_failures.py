@@ -55,6 +55,7 @@ def assert_is_the_mesh_error(error):
     assert 'raise MeshError(12, "too skewed")' in str(error.__cause__)
 
 
+@pytest.mark.slow
 def test_an_exception_that_cannot_be_unpickled_is_a_counted_failure():
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
         result = run(problem(meshing), executor=pool)

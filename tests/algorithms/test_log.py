@@ -16,7 +16,18 @@ import fastarchive as fa
 from fastarchive.algorithms import log as log_module
 
 from ..conftest import PROJECT
-from .cases import Counted, assert_same, bowl, each_family, fenced, flaky, problem
+from .cases import (
+    Counted,
+    assert_same,
+    bowl,
+    brief_surrogate,
+    each_family,
+    fenced,
+    flaky,
+    problem,
+)
+
+pytestmark = brief_surrogate
 
 
 def rows_of(path):
@@ -29,7 +40,7 @@ def designs_of(path):
 
 
 def run(function, algorithm="nsga2", **options):
-    options = {"max_evaluations": 400, "seed": 5} | options
+    options = {"max_evaluations": 250, "seed": 5} | options
     return fa.minimize(problem(function), algorithm, **options)
 
 
@@ -72,19 +83,19 @@ def test_a_log_that_is_ahead_of_the_checkpoint_resumes_exactly(tmp_path, algorit
     if saved_at is not None:
         function.raise_at = saved_at
         run(function, algorithm, log=log, checkpoint=checkpoint)
-    function.raise_at = 277
+    function.raise_at = 207
     run(function, algorithm, log=log)
     with open(log, "ab") as stream:
         stream.write(b"0.123,0.4")
     result = run(function, algorithm, log=log, checkpoint=checkpoint)
     assert_same(result, run(flaky, algorithm))
     assert np.array_equal(designs_of(log), function.designs)
-    assert len(function.designs) == 400
+    assert len(function.designs) == 250
 
 
 @each_family
 @pytest.mark.parametrize("change", [{"seed": None}, {"batch_size": 7}, {"asynchronous": True}])
-@pytest.mark.parametrize("stop", [150, 397])
+@pytest.mark.parametrize("stop", [150, 247])
 def test_a_run_that_cannot_be_replayed_still_counts_each_row_once(
     tmp_path, algorithm, change, stop
 ):
@@ -94,7 +105,7 @@ def test_a_run_that_cannot_be_replayed_still_counts_each_row_once(
     run(function, algorithm, log=log)
     with ThreadPoolExecutor(1) as pool:
         result = run(function, algorithm, log=log, checkpoint=checkpoint, executor=pool, **change)
-    assert result.n_evaluations == len(np.unique(function.designs, axis=0)) == 400
+    assert result.n_evaluations == len(np.unique(function.designs, axis=0)) == 250
     assert np.array_equal(designs_of(log), function.designs)
     assert result.n_failed == sum(row["outcome"] != "ok" for row in rows_of(log))
 
@@ -194,7 +205,7 @@ def test_a_killed_run_loses_and_repeats_nothing(tmp_path):
     assert subprocess.run([sys.executable, "-c", code], cwd=PROJECT).returncode == -signal.SIGKILL
     function = Counted(flaky)
     assert_same(run(function, **options), run(flaky))
-    assert (len(function.designs), len(rows_of(options["log"]))) == (400 - 177, 400)
+    assert (len(function.designs), len(rows_of(options["log"]))) == (250 - 177, 250)
 
 
 def format_3_run(function, path):

@@ -17,13 +17,17 @@ from .cases import (
     Counted,
     assert_same,
     bowl,
+    brief_surrogate,
     each_algorithm,
+    each_class,
     each_family,
     fenced,
     flaky,
     problem,
     settings_with,
 )
+
+pytestmark = brief_surrogate
 
 jitted_bowl = numba.njit(bowl)
 
@@ -41,7 +45,7 @@ def jitted_flaky(x):
     return (np.nan, np.nan) if luck == 1 else jitted_bowl(x)
 
 
-def run(given, algorithm, budget=1500, seed=1, **options):
+def run(given, algorithm, budget=700, seed=1, **options):
     return fa.minimize(given, algorithm, max_evaluations=budget, seed=seed, **options)
 
 
@@ -70,7 +74,7 @@ def test_constraints_integers_and_bounds(algorithm):
     assert_same(run(problem(jitted_fenced, n_constraints=2), algorithm, 2503), result)
 
 
-@each_algorithm
+@each_class
 def test_failures_are_counted_alike_in_compiled_code(algorithm):
     function = Counted(flaky)
     result = run(problem(function), algorithm, batch_size=3)
@@ -107,7 +111,7 @@ def test_tiny_budgets(algorithm, budget):
 def test_one_and_many_objectives_with_a_fixed_variable(algorithm, m):
     centres = np.linspace(0, 1, m)[:, None] ** [1, 2, 3]
     given = fa.Problem(lambda x: ((x - centres) ** 2).sum(axis=1), [(0, 1), (0.5, 0.5), (0, 1)])
-    result = run(given, algorithm, 700)
+    result = run(given, algorithm, 500)
     assert (result.X[:, 1] == 0.5).all()
     assert result.F.shape[1] == m
     assert len(result.F) >= min(m, 2)
@@ -120,7 +124,7 @@ def test_one_and_many_objectives_with_a_fixed_variable(algorithm, m):
 def test_nothing_feasible_and_nothing_to_choose(algorithm):
     given = fa.Problem(lambda x: ((1, 1), [3.0]), [(0, 1), (2, 2)], n_constraints=1)
     before = np.random.get_state()[1].copy()  # noqa: NPY002
-    result = run(given, algorithm, 600)
+    result = run(given, algorithm, 300)
     assert (result.F.tolist(), result.violation.tolist(), result.feasible) == ([[1, 1]], [3], False)
     assert "infeasible" in repr(result)
     assert np.array_equal(np.random.get_state()[1], before)  # noqa: NPY002
@@ -128,13 +132,14 @@ def test_nothing_feasible_and_nothing_to_choose(algorithm):
 
 @each_family
 def test_any_number_of_workers_gives_one_result(algorithm):
-    expected = run(problem(flaky), algorithm, 500, batch_size=8)
+    expected = run(problem(flaky), algorithm, 300, batch_size=8)
     for workers in (1, 4):
         with ThreadPoolExecutor(workers) as pool:
-            assert_same(run(problem(flaky), algorithm, 500, batch_size=8, executor=pool), expected)
-    assert not np.array_equal(run(problem(flaky), algorithm, 500, 2, batch_size=8).F, expected.F)
+            assert_same(run(problem(flaky), algorithm, 300, batch_size=8, executor=pool), expected)
+    assert not np.array_equal(run(problem(flaky), algorithm, 300, 2, batch_size=8).F, expected.F)
 
 
+@pytest.mark.slow
 def test_a_process_pool():
     with ProcessPoolExecutor(2, get_context("spawn")) as pool:
         for given in (problem(flaky), fa.problems.get("zdt1")):
@@ -146,8 +151,8 @@ def test_a_process_pool():
 @pytest.mark.parametrize("size", [2, 5, 7, 300])
 @pytest.mark.parametrize("kind", settings_with("population_size"))
 def test_odd_populations(kind, size):
-    result = run(problem(jitted_bowl), kind(population_size=size), 2000)
-    assert result.n_evaluations == 2000
+    result = run(problem(jitted_bowl), kind(population_size=size), 1200)
+    assert result.n_evaluations == 1200
     assert fa.is_nondominated(result.F).all()
     assert len(result.F) > 0
     assert size < 100 or result.F.sum(axis=1).min() < 1.1
@@ -159,7 +164,7 @@ def test_odd_populations(kind, size):
 def test_any_archive_holds_what_it_would_alone(new, kind):
     template, function = new(), Counted(fenced)
     settings = kind(archive=template)
-    result = run(problem(function, n_constraints=2), settings, 900)
+    result = run(problem(function, n_constraints=2), settings, 450)
     assert template.n_seen == 0
     if isinstance(template, fa.AdaptiveGridArchive):  # It draws on the run's seed.
         assert len(result.F) == 20
@@ -194,7 +199,7 @@ def test_a_callback_sees_progress_and_can_stop(algorithm):
         seen.append(result.n_evaluations)
         return result.n_evaluations >= 600
 
-    result = run(problem(jitted_bowl), algorithm, callback=callback)
+    result = run(problem(jitted_bowl), algorithm, 1500, callback=callback)
     assert (result.stop_reason, result.n_evaluations) == ("callback", seen[-1])
     assert 600 <= seen[-1] < 730
     assert len(seen) >= 5

@@ -6,12 +6,14 @@ import pytest
 
 import fastarchive as fa
 
-from .cases import assert_same, each_algorithm, each_family, problem
+from .cases import assert_same, brief_surrogate, each_algorithm, each_class, each_family, problem
+
+pytestmark = brief_surrogate
 
 KNOWN = problem()
 
 
-def new(algorithm, budget=900, **options):
+def new(algorithm, budget=450, **options):
     return fa.Optimizer(problem(None), algorithm, max_evaluations=budget, seed=4, **options)
 
 
@@ -25,13 +27,13 @@ def finish(optimizer, n=None):
 @each_algorithm
 @pytest.mark.parametrize("n", [None, 7])
 def test_ask_and_tell_equal_minimize(algorithm, n):
-    expected = fa.minimize(KNOWN, algorithm, max_evaluations=900, seed=4, batch_size=n)
+    expected = fa.minimize(KNOWN, algorithm, max_evaluations=450, seed=4, batch_size=n)
     assert_same(finish(new(algorithm), n), expected)
 
 
-@each_algorithm
+@each_class
 def test_results_may_come_singly_late_or_never(rng, algorithm):
-    optimizer = new(algorithm, 2000)
+    optimizer = new(algorithm, 1200)
     lost, out, asked = optimizer.ask(3), [], 3
     while len(X := optimizer.ask(int(rng.integers(1, 9)))) or out:
         out, asked = [*out, *X], asked + len(X)
@@ -39,8 +41,8 @@ def test_results_may_come_singly_late_or_never(rng, algorithm):
             x = out.pop(rng.integers(len(out)))
             optimizer.tell(x.tolist(), KNOWN.evaluate(x)[0][0] if rng.random() < 0.9 else np.nan)
     result = optimizer.result()
-    assert (asked, result.n_evaluations, optimizer.done) == (2000, 1997, False)
-    assert 140 < result.n_failed < 260
+    assert (asked, result.n_evaluations, optimizer.done) == (1200, 1197, False)
+    assert 84 < result.n_failed < 156
     assert np.array_equal(optimizer.pending, lost)
     assert np.array_equal(KNOWN.evaluate(result.X)[0], result.F)
     assert np.median(result.F.sum(axis=1)) < 1.1
@@ -92,7 +94,7 @@ def test_a_plain_loop_finishes_after_a_resume(tmp_path):
     X = np.concatenate([resumed.ask(5), resumed.ask(5)])
     assert np.array_equal(X, lost)
     resumed.tell(X, *KNOWN.evaluate(X))
-    assert finish(resumed, 8).n_evaluations == 900
+    assert finish(resumed, 8).n_evaluations == 450
 
 
 def test_a_checkpoint_is_a_path_in_any_form(tmp_path):

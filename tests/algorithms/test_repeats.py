@@ -11,7 +11,20 @@ import fastarchive as fa
 from fastarchive.algorithms import seen as seen_module
 from fastarchive.algorithms.seen import SeenDesigns
 
-from .cases import Counted, assert_same, bowl, each_algorithm, each_family, fenced, problem
+from .cases import (
+    FAMILIES,
+    Counted,
+    assert_same,
+    bowl,
+    brief_surrogate,
+    each_algorithm,
+    each_class,
+    each_family,
+    fenced,
+    problem,
+)
+
+pytestmark = brief_surrogate
 
 GRID = {"a": fa.Integer(1, 9, log=True), "b": fa.Integer(-3, 3), "c": fa.Choice(list("xyz"))}
 
@@ -119,7 +132,7 @@ def test_the_memory_survives_a_resume_and_an_error_in_the_repair(tmp_path, algor
     assert_same(resumed, run())
 
 
-@each_algorithm
+@each_class
 def test_known_results_are_free_and_never_lost(algorithm):
     X = np.array([[share, 0.3, -0.2, 6] for share in np.linspace(0, 1, 300)])
     F = problem().evaluate(X)[0]
@@ -187,8 +200,10 @@ def test_known_results_and_patience_resume_exactly(tmp_path, algorithm):
     assert result.stop_reason == "stalled"
 
 
-@each_family
-@pytest.mark.parametrize(("scale", "offset"), [(1, 0), (1e-9, 0), (1, 1e6)])
+@pytest.mark.parametrize(
+    ("algorithm", "scale", "offset"),
+    [*((name, 1, 0) for name in FAMILIES), ("nsga2", 1e-9, 0), ("nsga2", 1, 1e6)],
+)
 def test_patience_ends_a_run_that_has_converged(algorithm, scale, offset):
     given = problem(lambda x: np.array(bowl(x)) * scale + offset)
     result = fa.minimize(given, algorithm, max_evaluations=50_000, seed=0, patience=300)

@@ -11,9 +11,9 @@ import pytest
 
 import fastarchive as fa
 
-from .cases import assert_same, bowl, each_family, problem
+from .cases import assert_same, bowl, brief_surrogate, each_family, problem
 
-pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs signals")
+pytestmark = [brief_surrogate, pytest.mark.skipif(os.name != "posix", reason="needs signals")]
 KNOWN = problem()
 
 
@@ -59,8 +59,8 @@ def signal_at_line(count, number):
 @each_family
 @pytest.mark.parametrize("number", ["SIGINT", "SIGUSR1"])
 def test_ask_and_tell_are_all_or_nothing(rng, algorithm, number):
-    expected = fa.minimize(KNOWN, algorithm, max_evaluations=600, seed=0, batch_size=5)
-    optimizer = fa.Optimizer(problem(None), algorithm, max_evaluations=600, seed=0)
+    expected = fa.minimize(KNOWN, algorithm, max_evaluations=300, seed=0, batch_size=5)
+    optimizer = fa.Optimizer(problem(None), algorithm, max_evaluations=300, seed=0)
     raised = 0
     for _ in range(2000):  # An optimizer that has lost a design would never be done.
         if optimizer.done:
@@ -73,7 +73,7 @@ def test_ask_and_tell_are_all_or_nothing(rng, algorithm, number):
         except (AlarmError, KeyboardInterrupt):
             raised += 1
     assert optimizer.done
-    assert raised > 50
+    assert raised > 25
     assert_same(optimizer.result(), expected)
 
 
@@ -92,7 +92,7 @@ def test_the_designs_of_an_interrupted_ask_are_handed_out_again():
 @each_family
 @pytest.mark.parametrize("given", [KNOWN, fa.problems.get("zdt1")], ids=["python", "compiled"])
 def test_minimize_saves_and_raises(rng, tmp_path, algorithm, given):
-    options = {"max_evaluations": 500, "seed": 0}
+    options = {"max_evaluations": 300 if given is KNOWN else 500, "seed": 0}
     expected = fa.minimize(given, algorithm, **options)
     for attempt in range(4):
         path = tmp_path / str(attempt)

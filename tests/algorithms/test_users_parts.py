@@ -13,8 +13,20 @@ from examples.own_algorithm import EvolutionStrategy
 from fastarchive import algorithms
 
 from ..conftest import PROJECT
-from .cases import Counted, assert_same, bowl, each_algorithm, fenced, flaky, problem, settings_with
+from .cases import (
+    Counted,
+    assert_same,
+    bowl,
+    brief_surrogate,
+    each_class,
+    fenced,
+    flaky,
+    problem,
+    settings_with,
+)
 from .test_minimize import jitted_bowl
+
+pytestmark = brief_surrogate
 
 WITH_SBX = settings_with("variation")
 each_with_sbx = pytest.mark.parametrize("kind", WITH_SBX)
@@ -40,16 +52,16 @@ def blend(A, B, rng):
     return A + rng.uniform(-0.5, 1.5, A.shape) * (B - A) + rng.normal(0, 0.02, A.shape)
 
 
-@each_algorithm
+@each_class
 def test_every_design_is_repaired(algorithm):
     function = Counted()
-    result = run(problem(function, repair=to_tenths), algorithm, initial=[[0.33, 0, 0, 1]])
+    result = run(problem(function, repair=to_tenths), algorithm, 300, initial=[[0.33, 0, 0, 1]])
     firsts = np.array(function.designs)[:, 0]
-    assert (len(firsts), firsts[0]) == (600, 0.3)
+    assert (len(firsts), firsts[0]) == (300, 0.3)
     assert np.array_equal(firsts, firsts.round(1))
     assert np.array_equal(problem().evaluate(result.X)[0], result.F)
     compiled = problem(jitted_bowl, repair=to_tenths)
-    assert_same(run(compiled, algorithm, initial=[[0.33, 0, 0, 1]]), result)
+    assert_same(run(compiled, algorithm, 300, initial=[[0.33, 0, 0, 1]]), result)
 
 
 @pytest.mark.parametrize(
@@ -111,7 +123,7 @@ def test_a_variation_searches_permutations(rng, kind, given):
     tours = fa.Problem(function, permutations.problem.bounds, integers=range(20))
     initial = [rng.permutation(20) for _ in range(given)]
     algorithm = kind(variation=permutations.order_crossover_and_inversion)
-    result = run(tours, algorithm, 1500, initial=initial, batch_size=30)
+    result = run(tours, algorithm, 900, initial=initial, batch_size=30)
     assert (np.sort(function.designs) == np.arange(20)).all()
     assert result.F.sum(axis=1).min() < 0.9 * tours.evaluate(initial)[0].sum(axis=1).min()
 

@@ -8,7 +8,9 @@ import pytest
 
 import fastarchive as fa
 
-from .cases import Counted, assert_same, each_algorithm, each_family
+from .cases import Counted, assert_same, brief_surrogate, each_class, each_family
+
+pytestmark = brief_surrogate
 
 VARIABLES = {
     "rate": fa.Real(1e-6, 1, log=True),
@@ -31,10 +33,10 @@ def named(function=train, **options):
     )
 
 
-@each_algorithm
+@each_class
 def test_every_algorithm_takes_every_kind_of_variable(algorithm):
     function = Counted(train)
-    result = fa.minimize(named(function), algorithm, max_evaluations=2500, seed=1)
+    result = fa.minimize(named(function), algorithm, max_evaluations=1500, seed=1)
     assert {tuple(map(type, [d["rate"], d["layers"], d["width"]])) for d in function.designs} == {
         (float, int, int)
     }

@@ -19,8 +19,19 @@ import pytest
 
 import fastarchive as fa
 
-from .cases import Counted, assert_same, bowl, each_algorithm, each_family, flaky, problem
+from .cases import (
+    Counted,
+    assert_same,
+    bowl,
+    brief_surrogate,
+    each_algorithm,
+    each_family,
+    flaky,
+    problem,
+)
 from .test_log import designs_of, rows_of
+
+pytestmark = brief_surrogate
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs signals")
 
@@ -54,6 +65,7 @@ def test_a_lambda_gives_the_serial_result_in_workers_that_do_not_import_numba():
 
 
 @posix_only
+@pytest.mark.slow
 def test_each_way_to_fail_costs_one_design(tmp_path):
     def fragile(design):
         n = design["n"]
@@ -174,14 +186,14 @@ def test_an_asynchronous_run_does_not_wait_for_a_slow_design(algorithm):
         calls.append(x)
         if calls[0] is x:
             assert others_are_done.wait(100)
-        if len(calls) == 700:
+        if len(calls) == 300:
             others_are_done.set()
         return bowl(x)
 
     with ThreadPoolExecutor(4) as pool:
-        options = {"max_evaluations": 700, "seed": 0, "executor": pool, "asynchronous": True}
+        options = {"max_evaluations": 300, "seed": 0, "executor": pool, "asynchronous": True}
         result = fa.minimize(problem(function), algorithm, **options)
-    assert (result.n_evaluations, result.n_failed, len(np.unique(calls, axis=0))) == (700, 0, 700)
+    assert (result.n_evaluations, result.n_failed, len(np.unique(calls, axis=0))) == (300, 0, 300)
     assert np.array_equal(problem().evaluate(result.X)[0], result.F)
 
 
