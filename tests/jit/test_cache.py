@@ -271,9 +271,39 @@ def test_precompile_names_a_kernel_that_fails(install):
     "change",
     [
         "del numba.core.compiler.CompileResult._reduce",
-        "import fastarchive_kernels.jit.numba_internals as i; i._SignalSafeAPI._constant = None",
         "import sys; sys.modules['fastarchive_kernels.jit.numba_internals'] = None",
     ],
 )
 def test_changed_internals_cost_only_time(install, change):
     assert install.run(f"import numba\n{change}{CALL}") == COMPILED
+
+
+def test_code_without_our_boxing_comes_with_a_warning_and_is_not_saved(install):
+    code = f"""
+import warnings
+from fastarchive_kernels.jit.numba_internals import _SignalSafeAPI
+_SignalSafeAPI._constant = None
+warnings.showwarning = lambda message, *_: print(message)
+{CALL}"""
+    warning, answer = install.run(code).splitlines()
+    assert "Ctrl-C" in warning
+    assert answer == COMPILED
+    assert install.entries() == []
+
+
+def test_a_passing_error_while_compiling_is_raised_and_keeps_our_boxing(install):
+    code = f"""
+from fastarchive_kernels.jit.numba_internals import _KernelCompiler
+from fastarchive_kernels.probe import doubled
+compile_extra = _KernelCompiler.compile_extra
+def fail_once(*_):
+    _KernelCompiler.compile_extra = compile_extra
+    raise TypeError("from a signal handler")
+_KernelCompiler.compile_extra = fail_once
+try:
+    doubled(1.0)
+except TypeError as error:
+    print(error)
+{CALL}"""
+    assert install.run(code).splitlines() == ["from a signal handler", COMPILED]
+    assert install.run() == LOADED

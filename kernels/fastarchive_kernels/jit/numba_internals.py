@@ -1,19 +1,21 @@
 """The only file that reaches into Numba's cache and compiler.
 
 A release of Numba that changes them should cost time, never an answer. A cache that cannot be read
-or written is a miss, a kernel that our compiler class cannot build goes to Numba's own, and without
-our dispatcher `decorators` uses plain `njit`. Only a call by address has no second route: it rests
-on the calling convention, as Numba's own extensions do.
+or written is a miss. If our compiler class no longer works, kernels go to Numba's own, with a
+warning, and are not saved. Without our dispatcher, `decorators` uses plain `njit`. Only a call by
+address has no second route: it rests on the calling convention, as Numba's own extensions do.
 """
 
 import contextlib
 import functools
 import pickle
+import warnings
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, ClassVar, NamedTuple
 
 import llvmlite.binding as llvm
+import numba
 from numba import types
 from numba.core import cgutils, compiler, compiler_lock, pythonapi, registry, runtime, serialize
 
@@ -40,20 +42,24 @@ class Kernel(registry.CPUDispatcher):  # type: ignore[misc]
     def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
         options = options | {"nopython": True}
         super().__init__(function, targetoptions=options, pipeline_class=_KernelCompiler)
-        self._cache = _Cache(function)
+        self._cache = _Cache(self)
         self._aliases: set[Signature] = set()
 
     @functools.cached_property
-    def _declared(self) -> list[Signature]:
+    def declared(self) -> list[Signature]:
         return declared_signatures(self.py_func)
 
     def compile(self, sig: Any) -> Any:
         if not isinstance(sig, tuple):
             return super().compile(sig)
-        declared = closest_signature(sig, self._declared)
+        declared = closest_signature(sig, self.declared)
         try:
             entry_point = super().compile(declared)
-        except (AttributeError, TypeError):  # Numba has changed what `_SignalSafeAPI` overrides.
+        except (AttributeError, TypeError):
+            if _our_compiler_works():  # The error is the kernel's own, or a signal handler's.
+                raise
+            # Without our boxing the code is unsafe under Ctrl-C, so no other process may load it.
+            self._cache.is_saving = False
             self._compiler.pipeline_class = compiler.Compiler
             entry_point = super().compile(declared)
         with compiler_lock.global_compiler_lock, contextlib.suppress(AttributeError, TypeError):
@@ -81,14 +87,15 @@ class _Code:
     Here a large callee stays a bare symbol, which the JIT engine resolves to the code that it
     already holds. That makes the build about 1.4 times as quick.
 
-    So a cache entry lists its callees, and they are loaded before it. A user's
-    function still gets a copy of everything, since Numba's own cache would not load them.
+    So a cache entry lists its callees, and they are loaded before it. A user's function still gets
+    a copy of everything, since Numba's own cache would not load them.
     """
 
     by_symbol: ClassVar[dict[str, "_Code"]] = {}
 
     def __init__(self, kernel: Kernel, result: Any) -> None:
-        self.kernel, self.signature = kernel, tuple(result.signature.args)
+        self.kernel = kernel
+        self.signature = tuple(result.signature.args)
         self.symbol = result.fndesc.llvm_func_name
         self.module = result.library._get_module_for_linking()
         result.library._get_module_for_linking = self._for_linking
@@ -136,8 +143,10 @@ class _Cache:
 
     cache_path = None
 
-    def __init__(self, function: Callable[..., Any]) -> None:
-        self._function, self._name = function, _full_name(function)
+    def __init__(self, kernel: Kernel) -> None:
+        self._kernel = kernel
+        self._name = _full_name(kernel.py_func)
+        self.is_saving = True
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         if not isinstance(signature, tuple):
@@ -152,13 +161,15 @@ class _Cache:
                     kernel.compile(arguments)
                 if all(symbol in _Code.by_symbol for _, _, symbol in callees):
                     return compiler.CompileResult._rebuild(context, *parts)
-        if signature in declared_signatures(self._function):
+        if signature in self._kernel.declared:
             from .notice import announce_compiling
 
             announce_compiling()
         return None
 
     def save_overload(self, signature: Any, result: Any) -> None:
+        if not self.is_saving:
+            return
         with contextlib.suppress(*_CHANGED_INTERNALS):
             # Code that holds the address of a large global array is good in this process alone.
             if not isinstance(signature, tuple) or result.library.has_dynamic_globals:
@@ -265,6 +276,27 @@ class _KernelCompiler(compiler.Compiler):  # type: ignore[misc]
         # Numba puts a count of its compilations in each symbol. Ours must not vary by process.
         self.state.func_id.unique_id = int(source_digest() or "0", 16)
         return super()._compile_bytecode()
+
+
+def _boxed_again(value: Any) -> Any:
+    return value
+
+
+@functools.cache
+def _our_compiler_works() -> bool:
+    """Whether a trivial function compiles with our boxing. If not, warn that Numba has changed."""
+    boxed = types.NamedUniTuple(types.float64[::1], 1, _Constant)
+    try:
+        numba.njit((boxed,), pipeline_class=_KernelCompiler)(_boxed_again)
+    except (AttributeError, TypeError) as error:
+        warnings.warn(
+            f"Numba {numba.__version__} has changed what fastarchive extends ({error}), so kernels "
+            "are compiled in every process, and Ctrl-C during one may crash it",
+            RuntimeWarning,
+            stacklevel=1,
+        )
+        return False
+    return True
 
 
 def code_address(dispatcher: Any, signature: Signature, returns: Any) -> int:

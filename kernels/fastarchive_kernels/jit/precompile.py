@@ -50,7 +50,8 @@ def compile_kernels(
 
     A kernel waits for those that it calls, so that no two processes compile the same one.
     """
-    kernels, processes = all_kernels(), min(cores, len(names), MAX_PROCESSES)
+    kernels = all_kernels()
+    processes = min(cores, len(names), MAX_PROCESSES)
     order = graphlib.TopologicalSorter(
         {name: sorted(_callees(kernels[name], set()).intersection(names)) for name in names}
     )
