@@ -9,9 +9,10 @@ if TYPE_CHECKING:
     from .algorithms.optimizer import Optimizer
     from .algorithms.results import Result, Snapshot
     from .archives.adaptive import AdaptiveEpsilonArchive
-    from .archives.base import Archive, load
+    from .archives.base import Archive
     from .archives.bounded import BoundedArchive
     from .archives.epsilon import ConeEpsilonArchive, EpsilonArchive
+    from .archives.loading import load
     from .archives.paes import AdaptiveGridArchive
     from .archives.pareto import ParetoArchive
     from .comparing.comparison import Comparison
@@ -95,7 +96,7 @@ _MODULE_OF = {
     "compromise": ".tables.decisions",
     "crowding_distance": ".sorting",
     "is_nondominated": ".sorting",
-    "load": ".archives.base",
+    "load": ".archives.loading",
     "minimize": ".algorithms.minimizing",
     "pareto_front": ".tables.fronts",
     "pareto_rank": ".sorting",

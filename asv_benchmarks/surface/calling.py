@@ -17,6 +17,7 @@ from fastarchive import kernels
 
 from ..benchmarks.archives import ARCHIVES
 from ..benchmarks.inputs import points
+from ..race.archives import added, moarchiving_added, same_members
 from ..race.timing import best_times, duration, one_core, print_table
 
 _CHUNK_SECONDS = 10e-6
@@ -31,13 +32,20 @@ class Way:
     plain: Callable[[], Any]
     factor: float
     allowance: float = 0.0
-    same_answer: bool = True
+    agree: Callable[[Any, Any], bool] | None = np.array_equal
 
 
 def _extended(make, chunks, **settings):
     archive = make(**settings)
     for chunk in chunks:
         archive.extend(chunk)
+    return archive.ids
+
+
+def _extended_with_designs(make, chunks):
+    archive = make()
+    for chunk in chunks:
+        archive.extend(chunk, chunk)
     return archive.ids
 
 
@@ -75,15 +83,25 @@ def layouts(seed):
         yield Way(f"{work}, a bool column", partial(call, flags), as_floats, 2)
 
 
+def _in_chunks(name, kind, F, size, extended=_extended):
+    m = F.shape[1]
+    parts = [F[start : start + size] for start in range(0, len(F), size)]
+    calls = (partial(extended, partial(ARCHIVES[name], m), stream) for stream in (parts, [F]))
+    label = f"`extend`, {name}, {kind} × {m}, chunks of {size:,}"
+    label += "" if extended is _extended else ", with designs"
+    return Way(label, *calls, 3, len(parts) * _CHUNK_SECONDS)
+
+
 def chunks(seed):
     F = points("stream", 10**6, 3, seed)
-    for name, make in ARCHIVES.items():
-        for size in (100, 3000, 15_000, 50_000):
-            parts = [F[start : start + size] for start in range(0, len(F), size)]
-            calls = (partial(_extended, partial(make, 3), stream) for stream in (parts, [F]))
-            yield Way(
-                f"`extend`, {name}, chunks of {size:,}", *calls, 3, len(parts) * _CHUNK_SECONDS
-            )
+    for name in ARCHIVES:
+        for size in (100, 1000, 3000, 15_000, 50_000):
+            yield _in_chunks(name, "stream", F, size)
+        yield _in_chunks(name, "stream", F, 100, _extended_with_designs)
+    cloud = points("cloud", 10**6, 5, seed)
+    for name in ("pareto", "box"):
+        for size in (100, 1000, 10_000):
+            yield _in_chunks(name, "cloud", cloud, size)
     front = points("front", 500_000, 3, seed)
     in_chunks = partial(_extended, fa.ParetoArchive, np.split(front, 50))
     name = "`extend`, pareto, a front in chunks of 10,000, over `add`"
@@ -92,8 +110,18 @@ def chunks(seed):
         stream = points("stream", 10**6, m, seed)
         call = partial(_extended, partial(ARCHIVES["grid"], m), [stream])
         yield Way(
-            f"`extend`, grid, {m} objectives, over `F.min()`", call, stream.min, 300, 0, False
+            f"`extend`, grid, {m} objectives, over `F.min()`", call, stream.min, 300, agree=None
         )
+
+
+def small_archives(seed):
+    """Here the plain call is moarchiving's, and making the archive is part of the time."""
+    for kind in ("front", "cloud"):
+        for n in (100, 300, 1000):
+            F = points(kind, n, 2, seed)
+            calls = partial(added, "pareto", list(F)), partial(moarchiving_added, F.tolist())
+            name = f"`add`, pareto, {kind} {n:,} × 2, over moarchiving"
+            yield Way(name, *calls, 1 / 1.5, agree=same_members)
 
 
 def compiled(seed):
@@ -118,12 +146,12 @@ def callbacks(seed):
 
 
 def results(pattern, seed):
-    for family in (layouts, chunks, compiled, callbacks):
+    for family in (layouts, chunks, small_archives, compiled, callbacks):
         for way in family(seed):
             if not re.search(pattern, way.name):
                 continue
             answers = way.call(), way.plain()
-            if way.same_answer and not np.array_equal(*answers):
+            if way.agree and not way.agree(*answers):
                 raise AssertionError(f"{way.name}: the answer differs from the plain call's")
             times = best_times({"way": way.call, "plain": way.plain}, 0.5)
             allowed = way.factor * times["plain"] + way.allowance

@@ -136,7 +136,7 @@ class AdaptiveEpsilonArchive(GridArchive):
         if (ideal is None) != (nadir is None):
             raise ValueError("give both ideal and nadir, or neither")
         self._has_bounds = ideal is not None
-        super().__init__(maximize, **as_bounds(ideal, nadir, maximize) if self._has_bounds else {})
+        super().__init__(maximize, as_bounds(ideal, nadir, maximize) if self._has_bounds else None)
         # An archive that was saved in format 1 keeps the paper's divisions for any objectives.
         self._always_uses_formula = False
 

@@ -1,4 +1,4 @@
-"""What every archive shares: checking, constraints, designs, ids, merging and copying."""
+"""The interface of every archive. It holds the lock, and commits what `changes` works out."""
 
 import dataclasses
 import os
@@ -10,7 +10,6 @@ from typing import Any, ClassVar, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fastarchive_kernels.archives.outcomes import needs_refit
 from fastarchive_kernels.archives.single import DECLINED, KEPT, REJECTED, unnumbered
 from fastarchive_kernels.arrays import Bools, Floats, Ints
 from fastarchive_kernels.scans import within_magnitude
@@ -20,12 +19,13 @@ from .._utils.column_names import name_the_column
 from .._utils.conversion import EXACT_INTEGERS, as_floats
 from .._utils.labels import Labels, in_row_order, labels_of
 from .._utils.validation import Maximize, as_number, as_table, as_violations, check_finite, counted
+from . import states
+from .changes import after_batch, after_point, finished
 from .contents import Contents
-from .designs import DesignLog, Designs, as_designs, empty_log, picked, single_design
-from .detaching import detached_array
+from .designs import Designs, as_designs
+from .matching import check_same_settings, labelled_settings, match_table
 from .objectives import (
     Objectives,
-    Setting,
     Settings,
     aligned,
     as_labelled_table,
@@ -34,7 +34,7 @@ from .objectives import (
     sense_setting,
 )
 from .outliers import REPORTING_STEP, dominance_resistant
-from .reading import Batch, Rows, reads_within
+from .reading import Rows, reads_within
 from .restoring import FORMAT_VERSION, restore
 from .store import ArchiveStore
 from .store import State as State
@@ -72,8 +72,8 @@ class Archive(ABC):
     _safe_magnitude = EXACT_INTEGERS - 1
     _keep_extremes = False
 
-    def __init__(self, maximize: Maximize, **per_objective: Setting) -> None:
-        settings = per_objective | {"maximize": sense_setting(maximize)}
+    def __init__(self, maximize: Maximize, _vectors: Settings | None = None) -> None:
+        settings = (_vectors or {}) | {"maximize": sense_setting(maximize)}
         self._given = aligned(settings, first_labels(settings.values()))
         self._lock = threading.RLock()
         self._contents: Contents | None = None
@@ -231,27 +231,27 @@ class Archive(ABC):
             return 0
         with self._lock:
             before = self._settled()
-            objectives, table = self._match_table(before, table, labels, "F")
+            objectives, table = match_table(self._given, before, table, labels, "F")
             if size == 0:
                 self._empty_width = objectives.count
                 return 0
-            if violations is None or not violations.any():
-                limit = self._safe_magnitude
-                if isinstance(table, BlockReader):
-                    is_safe = reads_within(table, F, limit)
-                else:
-                    is_safe = within_magnitude(table, limit)
-                if not is_safe:
-                    self._checked(table, "F", objectives)
-                points = objectives.minimized(table) if objectives.negates else table
-                return self._insert_batch(before, objectives, points, None, designs, 0.0, size)
-            table = self._checked(table, "F", objectives)
-            least = float(violations.min())
-            rows = np.flatnonzero(violations == least)
-            if designs is not None:
-                designs = Designs(designs.values[rows], designs.labels)
-            points = objectives.minimized(table[rows])
-            return self._insert_batch(before, objectives, points, rows, designs, least, size)
+            if isinstance(table, BlockReader):
+                is_safe = reads_within(table, F, self._safe_magnitude)
+            else:
+                is_safe = within_magnitude(table, self._safe_magnitude)
+            if not is_safe:
+                self._checked(table, "F", objectives)
+            least, rows = 0.0, None
+            if violations is not None and violations.any():
+                least = float(violations.min())
+                rows = np.flatnonzero(violations == least)
+                table = whole(table)[rows]
+                designs = designs and Designs(designs.values[rows], designs.labels)
+            points = objectives.minimized(table) if objectives.negates else table
+            self._contents, kept = after_batch(
+                self, before, objectives, points, rows, designs, least, size
+            )
+            return kept
 
     def merge(self, other: "Archive") -> None:
         """Take in another archive's members, as if they were inserted next.
@@ -286,22 +286,28 @@ class Archive(ABC):
         """
         if type(other) is not type(self):
             raise TypeError(f"cannot merge {type(other).__name__} into {type(self).__name__}")
+        name = "the other archive"
         with other._lock:
-            their_settings = other._labelled_settings()
-            if theirs := other._settled():
+            theirs = other._settled()
+            their_settings = other._settings()
+            their_vectors = labelled_settings(other._given, theirs)
+            if theirs:
                 seen, violation = theirs.n_seen, theirs.violation
                 points, ids = other._report(theirs.store)
                 log = theirs.designs
                 designs = None if log is None else Designs(log.take(ids), log.labels)
         with self._lock:
             before = self._settled()
-            self._check_same_settings(other, their_settings)
+            vectors = labelled_settings(self._given, before)
+            check_same_settings(self._settings(), vectors, their_settings, their_vectors)
             if theirs:
                 table: Table = points * theirs.objectives.signs
-                labels = theirs.objectives.labels or first_labels(their_settings.values())
-                objectives, table = self._match_table(before, table, labels, "the other archive")
-                points = self._checked(table, "the other archive", objectives) * objectives.signs
-                self._insert_batch(before, objectives, points, ids, designs, violation, seen)
+                labels = theirs.objectives.labels or first_labels(their_vectors.values())
+                objectives, table = match_table(self._given, before, table, labels, name)
+                points = self._checked(table, name, objectives) * objectives.signs
+                self._contents, _ = after_batch(
+                    self, before, objectives, points, ids, designs, violation, seen
+                )
 
     # Reading members.
 
@@ -517,16 +523,8 @@ class Archive(ABC):
 
         Examples
         --------
-        >>> import pathlib, tempfile
-        >>> from fastarchive import ParetoArchive, load
-        >>> archive = ParetoArchive()
-        >>> archive.add([1, 2])
-        True
-        >>> with tempfile.TemporaryDirectory() as folder:
-        ...     archive.save(pathlib.Path(folder, "front.npz"))
-        ...     loaded = load(pathlib.Path(folder, "front.npz"))
-        >>> loaded.F
-        array([[1., 2.]])
+        >>> from fastarchive import ParetoArchive
+        >>> ParetoArchive().save("front.npz")  # doctest: +SKIP
         """
         from ..files.saved import write_state
 
@@ -550,16 +548,7 @@ class Archive(ABC):
 
     def _state_of(self, contents: Contents | None) -> State:
         """The saved form of the archive's settings and of some contents."""
-        state: State = {"settings": self._settings(), "n_seen": contents.n_seen if contents else 0}
-        labels = {name: setting.labels for name, setting in self._per_objective().items()}
-        if contents and contents.n_seen:
-            state |= {"objectives": contents.objectives.count, "violation": contents.violation}
-            state |= contents.store.save()
-            labels["F"] = contents.objectives.labels
-            if contents.designs is not None:
-                state["designs"] = contents.designs.take(contents.store.held_ids())
-                labels["X"] = contents.designs.labels
-        return state | {"labels": {name: found for name, found in labels.items() if found}}
+        return {"settings": self._settings()} | states.state_of(self._per_objective(), contents)
 
     @classmethod
     def _from_state(cls: type[SameArchive], state: State) -> SameArchive:
@@ -569,79 +558,10 @@ class Archive(ABC):
 
     def _restore(self, state: State) -> None:
         """Fill a new archive from a state with the same settings."""
-        labels = {name: plain_labels(found) for name, found in state.get("labels", {}).items()}
-        self._given = {
-            name: Setting(setting.values, labels.get(name)) for name, setting in self._given.items()
-        }
-        if not state["n_seen"]:
-            return
-        objectives = Objectives(state["objectives"], self._given, labels.get("F"))
         fit = {key: state[key] for key in self._FIT_KEYS if key in state}
-        store = self._new_store(objectives, fit)
-        store.restore(state)
-        log = None
-        if "designs" in state:
-            ids = store.held_ids()
-            log = DesignLog(ids, detached_array(state["designs"]), len(ids), labels.get("X"))
-        self._contents = Contents(objectives, store, state["n_seen"], state["violation"], log)
+        self._given, self._contents = states.from_state(self, self._given, fit, state)
 
-    # Checks, which change nothing.
-
-    def _match_table(
-        self, before: Contents | None, table: Table, labels: Labels | None, name: str
-    ) -> tuple[Objectives, Table]:
-        """The objectives to go on with, and the table with its columns in their order."""
-        count = table.shape[1]
-        if before is None:
-            objectives = Objectives(count, aligned(self._given, labels), labels)
-            for setting in self._given:
-                objectives.vector(setting)
-        elif count == before.objectives.count:
-            objectives, table = before.objectives.matched(table, labels)
-        else:
-            raise ValueError(
-                f"{name} has {counted(count, 'objective')}, "
-                f"but the archive's points have {before.objectives.count}"
-            )
-        return objectives, table
-
-    def _checked(self, table: Table, name: str, objectives: Objectives) -> Floats:
-        """A table as one array, in the user's signs. Raises for values that cannot be held."""
-        values = whole(table)
-        try:
-            self._check_usable(values, name, objectives)
-        except ValueError as error:
-            name_the_column(error, objectives.labels)
-            raise
-        return values
-
-    def _labelled_settings(self) -> Settings:
-        """The settings for each objective, under the labels of the points if those have any."""
-        labels = self._contents.objectives.labels if self._contents else None
-        return {
-            name: Setting(values, labels if labels and values.ndim else own)
-            for name, (values, own) in self._per_objective().items()
-        }
-
-    def _check_same_settings(self, other: "Archive", their_vectors: Settings) -> None:
-        theirs = other._settings()
-        for name, (_, labels) in self._labelled_settings().items():
-            if name in their_vectors:
-                theirs[name] = their_vectors[name].in_order_of(labels).values.tolist()
-        own = self._settings()
-        if self._senses.dtype.kind == "U":  # Names, which the other's labels may resolve.
-            labels = their_vectors["maximize"].labels
-            own["maximize"] = self._given["maximize"].in_order_of(labels).values.tolist()
-        for name, mine in own.items():
-            # One number and the same number for each objective are the same setting.
-            shapes = np.shape(mine), np.shape(theirs[name])
-            is_comparable = shapes[0] == shapes[1] or () in shapes
-            if not (is_comparable and np.all(np.equal(mine, theirs[name], dtype=object))):
-                raise ValueError(
-                    f"cannot merge archives with different {name}: {mine} and {theirs[name]}"
-                )
-
-    # Changes. The module `contents` explains why an interruption cannot leave one half done.
+    # What the public methods share.
 
     def _settled(self) -> Contents | None:
         """The contents, once an interrupted batch is rolled back or an interrupted add finished.
@@ -656,7 +576,7 @@ class Archive(ABC):
         if contents.undo is not None:
             self._contents = dataclasses.replace(contents, store=contents.undo(), undo=None)
         elif contents.has_unfinished_add():
-            self._contents = self._finished(contents)
+            self._contents = finished(self, contents)
         return self._contents
 
     def _allow_unlocked(self, contents: Contents | None) -> None:
@@ -674,7 +594,7 @@ class Archive(ABC):
             contents is not None
             and type(violation) is float
             and violation == contents.violation
-            and ((x is None and contents.designs is None) or _stage_design(contents, x))
+            and ((x is None and contents.designs is None) or contents.stage_design(x))
         ):
             insert = contents.store.insert_point or contents.store.pin(contents.objectives.signs)
             point_id = contents.n_seen
@@ -683,7 +603,7 @@ class Archive(ABC):
                 contents.n_seen = point_id + 1
                 return verdict == KEPT
             if verdict != DECLINED:
-                self._contents = self._finished(contents)
+                self._contents = finished(self, contents)
                 return True
         return self._check_and_add(contents, f, x, violation)
 
@@ -694,168 +614,22 @@ class Archive(ABC):
         values = as_floats(f, "f")
         if values.ndim > 1:
             raise ValueError(f"f must be one point, not shape {values.shape}; extend takes many")
-        given = as_table(values.reshape(1, -1), "f")
-        objectives, matched = self._match_table(before, given, plain_labels(labels_of(f)), "f")
-        table = self._checked(matched, "f", objectives)
-        violation = as_number(violation, "violation")
+        row = as_table(values.reshape(1, -1), "f")
+        objectives, matched = match_table(self._given, before, row, plain_labels(labels_of(f)), "f")
+        point = self._checked(matched, "f", objectives)[0]
+        if type(violation) is not float or not violation >= 0:
+            violation = as_number(violation, "violation")
         if not violation >= 0:
             raise ValueError(f"violation is {violation}, but must be 0 (feasible) or more")
-        _check_always_or_never(before, x is not None)
-        log = design = None
-        if x is not None:
-            log = before.designs if before and before.designs else empty_log(single_design(x))
-            log, design = log.conform_one(x)
-        if before and violation > before.violation:
-            before.n_seen += 1
-            return False
-        if before is None or violation < before.violation:
-            contents = self._emptied(before, objectives, violation, log)
-        elif objectives is before.objectives and log is before.designs:
-            contents = before
-        else:  # These are the first labels. They commit with the point, on a copy of the store.
-            store = self._new_store(objectives, before.store.fit)
-            store.restore(before.store.save())
-            contents = Contents(objectives, store, before.n_seen, violation, log)
-        contents.staged_design = design
-        insert = contents.store.insert_point or contents.store.pin(objectives.signs)
-        point_id = contents.n_seen
-        if insert(np.inf, point_id, table[0].tolist()) == REJECTED:
-            self._contents = Contents(objectives, contents.store, point_id + 1, violation, log)
-            return False
-        self._contents = self._finished(contents)
-        return True
+        self._contents, accepted = after_point(self, before, objectives, point, x, violation)
+        return accepted
 
-    def _finished(self, contents: Contents) -> Contents:
-        """The contents after the point on the store's receipt is counted and its design logged."""
-        store, log = contents.store, contents.designs
-        if log is not None and contents.staged_design is not None:
-            log = log.appended(contents.n_seen, contents.staged_design, store.held_ids)
-        if needs_refit(store.receipt.outcome):
-            store = self._refitted(store, contents.objectives)
-            store.end_batch()
-        else:
-            store.tidy()
-        return Contents(contents.objectives, store, contents.n_seen + 1, contents.violation, log)
-
-    def _insert_batch(
-        self,
-        before: Contents | None,
-        objectives: Objectives,
-        points: Table,
-        positions: Ints | None,
-        designs: Designs | None,
-        violation: float,
-        seen: int,
-    ) -> int:
-        """Insert minimised rows of one violation, and commit. Returns how many are members.
-
-        They stand for the next `seen` points of the stream: all of them, or those at `positions`.
-        """
-        _check_always_or_never(before, designs is not None)
-        log = values = None
-        if designs is not None:
-            log = before.designs if before and before.designs else empty_log(designs)
-            log, values = log.conform(designs)
-        if before and violation > before.violation:
-            before.n_seen += seen
-            return 0
-        first = before.n_seen if before else 0
-        if before is None or violation < before.violation:
-            store = self._emptied(before, objectives, violation, log).store
-        else:
-            store = before.store
-            before.undo = store.begin_batch(first)
-        batch = Batch(
-            points, range(first, first + seen) if positions is None else first + positions
-        )
-        while (rest := store.insert_rows(batch)) is not None:
-            store = self._refitted(store, objectives)
-            batch = rest
-        if log is not None and values is not None and len(ids := store.accepted_ids(first)):
-            rows = ids - first if positions is None else positions.searchsorted(ids - first)
-            log = log.appended(ids, picked(values, rows), store.held_ids)
-        if (kept := store.end_batch()) is None:
-            kept = self._count_kept(store, first)
-        self._contents = Contents(objectives, store, first + seen, violation, log)
-        return kept
-
-    def _emptied(
-        self,
-        before: Contents | None,
-        objectives: Objectives,
-        violation: float,
-        log: DesignLog | None,
-    ) -> Contents:
-        """Uncommitted contents with no members: for the first point, or a less violated one."""
-        store = self._new_store(objectives, {})
-        if before:
-            store.continue_from(before.store)
-        return Contents(objectives, store, before.n_seen if before else 0, violation, log)
-
-    def _refitted(
-        self, old: ArchiveStore, objectives: Objectives, in_optimizer: bool = False
-    ) -> ArchiveStore:
-        """A new store on the grid that `_refit` chooses. The old one is not changed."""
-        assert isinstance(old, TreeStore)  # No other store has a watch.
-        fit, staying = self._refit(old, objectives, in_optimizer)
-        state = old.save()
-        store = self._new_store(objectives, fit)
-        store.restore(state | {"points": state["points"][staying], "ids": state["ids"][staying]})
-        return store
-
-
-def _stage_design(contents: Contents, x: Any) -> bool:
-    """Set a design aside for the quick path of `add`. Returns False if that path will not do."""
-    if x is None or contents.designs is None:
-        return False
-    log, contents.staged_design = contents.designs.conform_one(x)
-    return log is contents.designs
-
-
-def _check_always_or_never(before: Contents | None, has_designs: bool) -> None:
-    if before and has_designs != (before.designs is not None):
-        earlier = "came without designs" if has_designs else "came with designs"
-        raise ValueError(f"the earlier points {earlier}; give designs always or never")
-
-
-def load(path: str | os.PathLike[str]) -> Archive:
-    """Read an archive that `Archive.save` wrote.
-
-    Parameters
-    ----------
-    path : str or path-like
-        The file.
-
-    Returns
-    -------
-    Archive
-        An archive that goes on exactly as the saved one would.
-
-    Raises
-    ------
-    ValueError
-        If the file is damaged, is not an archive, or is in a newer format.
-
-    Notes
-    -----
-    It reads the whole file, verifies its checksum, and indexes the members again. Nothing is
-    unpickled.
-
-    Examples
-    --------
-    >>> import pathlib, tempfile
-    >>> from fastarchive import ParetoArchive, load
-    >>> archive = ParetoArchive()
-    >>> archive.add([1, 2])
-    True
-    >>> with tempfile.TemporaryDirectory() as folder:
-    ...     archive.save(pathlib.Path(folder, "front.npz"))
-    ...     loaded = load(pathlib.Path(folder, "front.npz"))
-    >>> loaded.F
-    array([[1., 2.]])
-    """
-    from ..files.saved import read_state
-
-    version, state = read_state(path, "archive", FORMAT_VERSION)
-    archive: Archive = restore(version, state["kind"], state)
-    return archive
+    def _checked(self, table: Table, name: str, objectives: Objectives) -> Floats:
+        """A table as one array, in the user's signs. Raises for values that cannot be held."""
+        values = whole(table)
+        try:
+            self._check_usable(values, name, objectives)
+        except ValueError as error:
+            name_the_column(error, objectives.labels)
+            raise
+        return values

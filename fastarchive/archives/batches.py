@@ -8,9 +8,7 @@ import numpy as np
 from fastarchive_kernels.archives import box_sets
 from fastarchive_kernels.archives.box_prefilter import BoxTable, make_box_table, rows_under_ceilings
 from fastarchive_kernels.archives.extremes import Extremes, make_extremes
-from fastarchive_kernels.archives.representatives import (
-    box_representatives,
-)
+from fastarchive_kernels.archives.representatives import box_representatives
 from fastarchive_kernels.arrays import Floats, Ints
 from fastarchive_kernels.dominance.rule import BOX, PARETO, Rule
 from fastarchive_kernels.grids.locating import boxes_of
@@ -19,7 +17,7 @@ from fastarchive_kernels.jit.decorators import without_dispatch
 from .._utils.blocks import blocks
 from ..sorting.prefiltering import prefilter as pivot_prefilter
 from ..sorting.tables import nondominated_mask
-from .reading import Batch, Rows
+from .reading import Batch, Rows, no_rows
 
 # The pivot prefilter must promise to discard this share, since hashing a row costs little more.
 # Gain: 2.6×, fixed paε, cloud 1,000,000 × 5.
@@ -32,7 +30,10 @@ MIN_PREFILTER_ROWS = 2**12
 _SAMPLE_EVERY = 32
 # A table is made anew once it has let through so many rows for each member and for each cell, since
 # those have cost about as much to insert as a new table does to make.
-_PASSED_PER_MEMBER, _PASSED_PER_CELL = 2, 0.125
+_PASSED_PER_MEMBER, _PASSED_PER_CELL = 0.5, 0.06
+# It also lasts for this share of the rows that all earlier tables have let through, since the
+# members of a long stream change ever more slowly.
+_PASSED_SHARE = 0.2
 # The survivors of a batch of up to this many values go into arrays that are used again.
 _BUFFER_VALUES = 2**12
 # From this many rows, and this many for each member, bitsets beat the tree.
@@ -64,15 +65,16 @@ class StreamPrefilter:
     def __init__(self) -> None:
         self.table: BoxTable | None = None
         self.allowance = MIN_PREFILTER_ROWS
-        self._points = np.empty((0, 0))
-        self._ids = np.empty(0, np.int64)
+        self._passed = 0
+        self._points, self._ids = no_rows(0)
 
     def renew(self, rule: Rule, members: Floats, extremes: Extremes) -> None:
         """Make the table anew."""
         self.table = make_box_table(rule, members, extremes)
         cells = 0 if self.table is None else self.table.ceilings.size
-        cost = _PASSED_PER_MEMBER * len(members) + int(_PASSED_PER_CELL * cells)
-        self.allowance = MIN_PREFILTER_ROWS + cost
+        cost = _PASSED_PER_MEMBER * len(members) + _PASSED_PER_CELL * cells
+        self.allowance = MIN_PREFILTER_ROWS + int(max(cost, _PASSED_SHARE * self._passed))
+        self._look_up = without_dispatch(rows_under_ceilings)
         m = members.shape[1]
         self._points = np.empty((_BUFFER_VALUES // m, m))
         self._ids = np.empty(_BUFFER_VALUES // m, np.int64)
@@ -83,12 +85,12 @@ class StreamPrefilter:
         if self.table is None:
             points, ids = batch.rows()
         elif type(points) is np.ndarray and type(ids) is range and len(ids) <= len(self._ids):
-            look_up = without_dispatch(rows_under_ceilings)
-            count = look_up(self.table, points, ids.start, self._points, self._ids)
+            count = self._look_up(self.table, points, ids.start, self._points, self._ids)
             points, ids = self._points[:count], self._ids[:count]
         else:
             points, ids = _survivors(self.table, batch)
         self.allowance -= len(ids)
+        self._passed += len(ids)
         return points, ids
 
 

@@ -42,3 +42,10 @@ class Contents:
     def has_unfinished_add(self) -> bool:
         """Whether the store has accepted a point that is not yet counted."""
         return self.store.receipt.is_for(self.n_seen)
+
+    def stage_design(self, x: Any) -> bool:
+        """Set a design aside for the quick path of `add`. Returns False if that will not do."""
+        if x is None or self.designs is None:
+            return False
+        log, self.staged_design = self.designs.conform_one(x)
+        return log is self.designs

@@ -32,11 +32,11 @@ class _UniformGridArchive(GridArchive):
         maximize: Maximize,
         keep_extremes: bool,
     ) -> None:
-        super().__init__(
-            maximize,
-            epsilon=number_setting(epsilon, "epsilon"),
-            origin=number_setting(origin, "origin"),
-        )
+        vectors = {
+            "epsilon": number_setting(epsilon, "epsilon"),
+            "origin": number_setting(origin, "origin"),
+        }
+        super().__init__(maximize, vectors)
         self._kind = kind
         self._kappa = kappa
         self._keep_extremes = as_flag(keep_extremes, "keep_extremes")

@@ -12,6 +12,7 @@ from fastarchive_kernels.arrays import Floats, Ints
 
 from .._utils.validation import LARGEST_FLOAT, signs_of
 from .base import Archive, State
+from .changes import emptied, refitted
 from .contents import Contents
 from .objectives import Objectives
 
@@ -50,7 +51,7 @@ class ExternalArchive:
         self._archive = template._for_optimizer(signs < 0, seed)
         objectives = Objectives(len(signs), self._archive._per_objective())
         # Every real violation is less than this one, and that of a failed evaluation is more.
-        self._contents = self._archive._emptied(None, objectives, LARGEST_FLOAT, None)
+        self._contents = emptied(self._archive, None, objectives, LARGEST_FLOAT)
         self._rebuild(np.empty(0, np.int64), np.empty((0, variables)))
 
     def service(self, outcome: int, V: Floats, row: int) -> None:
@@ -62,9 +63,11 @@ class ExternalArchive:
         contents = self._counted()
         if external.must_retry(outcome):
             violation = float(V[row])
-            self._contents = self._archive._emptied(contents, contents.objectives, violation, None)
+            self._contents = emptied(self._archive, contents, contents.objectives, violation)
         elif needs_refit(outcome):
-            contents.store = self._archive._refitted(contents.store, contents.objectives, True)
+            contents.store = refitted(
+                self._archive, contents.store, contents.objectives, in_optimizer=True
+            )
         elif needs_python(outcome):
             contents.store.tidy()
             self.store = external.with_archive(self.store, contents.store.for_kernels())

@@ -1,5 +1,6 @@
 """An archive's objectives: their number, labels and senses, and the settings that go with each."""
 
+import functools
 from collections.abc import Hashable, Iterable
 from typing import Any, NamedTuple, TypeAlias
 
@@ -41,6 +42,7 @@ class Setting(NamedTuple):
 
 
 Settings: TypeAlias = dict[str, Setting]
+_MINIMIZE_ALL = Setting(np.array(False))
 
 
 def number_setting(values: Any, name: str) -> Setting:
@@ -54,6 +56,8 @@ def sense_setting(maximize: Any) -> Setting:
     """A checked copy of `maximize`."""
     if isinstance(maximize, Setting):
         return maximize
+    if maximize is False:  # The checks are most of the cost of making an archive.
+        return _MINIMIZE_ALL
     if names := names_in(maximize):
         return Setting(np.array(sorted(set(names))))
     return Setting(as_senses(maximize), plain_labels(labels_of(maximize)))
@@ -66,6 +70,8 @@ def first_labels(settings: Iterable[Setting]) -> Labels | None:
 
 def aligned(settings: Settings, labels: Labels | None) -> Settings:
     """Each setting in the order of `labels`, if it has just those."""
+    if labels is None:
+        return settings
     return {name: setting.in_order_of(labels) for name, setting in settings.items()}
 
 
@@ -109,6 +115,12 @@ def as_labelled_table(F: Any) -> tuple[Table, Labels | None]:
     return open_rows(rows), labels
 
 
+@functools.cache
+def _ones(count: int) -> Floats:
+    """The signs of objectives that are all minimised. Archives share them, and never write them."""
+    return np.ones(count)
+
+
 class Objectives:
     """What the first point fixes. It never changes.
 
@@ -126,21 +138,20 @@ class Objectives:
         self.count = count
         self.labels = labels
         self.settings = settings
-        self.signs = signs_of(settings["maximize"].values, count)
-        self.negates = bool((self.signs < 0).any())
+        senses = settings["maximize"]
+        self.signs = _ones(count) if senses is _MINIMIZE_ALL else signs_of(senses.values, count)
+        self.negates = -1.0 in self.signs.tolist()
 
     def vector(self, name: str) -> Floats:
         """A setting with one value for each objective. Raises if it has another number."""
         return per_objective(self.settings[name].values, self.count, name)
 
-    def matched(self, table: Table, labels: Labels | None) -> tuple["Objectives", Table]:
+    def matched(self, table: Table, labels: Labels) -> tuple["Objectives", Table]:
         """Put a table's columns in the archive's order.
 
         Also returns the objectives to go on with, which are new if these are the first labels.
         """
-        if labels is None:
-            return self, table
-        known = self.labels or first_labels(self.settings.values())
+        known = self.labels or first_labels(self.settings.values()) or labels
         if (order := permutation(labels, known)) is not None:
             labels = known
             if isinstance(table, BlockReader):

@@ -3,8 +3,6 @@
 import math
 from collections.abc import Callable
 
-import numpy as np
-
 from fastarchive_kernels.archives import paes
 from fastarchive_kernels.arrays import Bools, Ints
 from fastarchive_kernels.jit.decorators import without_dispatch
@@ -15,7 +13,7 @@ from .._utils.validation import Maximize, as_count
 from .base import Archive, State
 from .contents import Contents
 from .objectives import Objectives
-from .reading import Batch, Rows
+from .reading import Batch, Rows, no_rows
 from .sizing import box_divisions
 from .store import ArchiveStore
 
@@ -25,7 +23,6 @@ _MAX_DEPTH = 40
 # Between chances for Ctrl-C, the kernel takes one block of rows, or fewer if comparing each with
 # every member would read more than this many values.
 _VALUES_PER_CALL = 2**27
-_NO_IDS = np.empty(0, np.int64)
 
 
 class PaesStore(ArchiveStore):
@@ -52,9 +49,6 @@ class PaesStore(ArchiveStore):
 
     def held_ids(self, first: int = 0) -> Ints:
         return paes.paes_ids(self._archive, first)
-
-    def accepted_ids(self, first: int) -> Ints:
-        return _NO_IDS if self._is_unchanged else self.held_ids(first)
 
     def begin_batch(self, first: int) -> Callable[[], ArchiveStore]:
         before = paes.copy_of_members(self._archive)  # It costs no more than a few insertions.
@@ -90,8 +84,7 @@ class PaesStore(ArchiveStore):
         )
 
     def _start_empty(self, random_word: int) -> None:
-        nobody = Rows(np.empty((0, self._objectives)), np.empty(0, np.int64))
-        self.restore(nobody._asdict() | {"random": random_word})
+        self.restore(no_rows(self._objectives)._asdict() | {"random": random_word})
 
 
 def _saved(archive: paes.PaesArchive) -> State:

@@ -3,6 +3,7 @@
 Gain: 2.0×, Pareto archive, cloud 1,000,000 × 3 in Fortran order.
 """
 
+import functools
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -43,6 +44,12 @@ class Rows(NamedTuple):
     def where(self, mask: Bools) -> "Rows":
         """A copy of the rows that a mask marks."""
         return Rows(self.points.compress(mask, axis=0), self.ids[mask])
+
+
+@functools.cache
+def no_rows(objectives: int) -> Rows:
+    """No points of so many objectives."""
+    return Rows(np.empty((0, objectives)), np.empty(0, np.int64))
 
 
 @dataclass(slots=True)

@@ -73,16 +73,16 @@ class ArchiveStore(ABC):
     def insert_rows(self, batch: Batch) -> Batch | None:
         """Insert rows in order. If one asks for a new grid, stop, and return the rows after it."""
 
-    def accepted_ids(self, first: int) -> Ints:
-        """Rising ids of the batch under way that include `held_ids(first)`. It may be a view."""
-        return self.held_ids(first)
-
     def end_batch(self) -> int | None:
         """Count the batch's progress. A new store counts as if a batch had begun with it.
 
         Returns how many of the batch's rows are held and reported, if that is known without a look.
         """
         return None
+
+    def accepted_ids(self, first: int) -> Ints:
+        """Rising ids of the batch just ended that include `held_ids(first)`. It may be a view."""
+        return self.held_ids(first)
 
     def continue_from(self, previous: "ArchiveStore") -> None:
         """Take over what outlasts the members of the store that this one replaces."""

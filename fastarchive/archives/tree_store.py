@@ -13,8 +13,8 @@ from fastarchive_kernels.archives.insertion import TreeArchive, Watch
 from fastarchive_kernels.archives.journal import (
     Journal,
     accepted_ids,
+    empty_journal,
     evicted_members,
-    make_journal,
     with_room,
 )
 from fastarchive_kernels.archives.outcomes import needs_python, needs_refit
@@ -33,7 +33,7 @@ from fastarchive_kernels.jit.decorators import without_dispatch
 
 from .._utils.blocks import blocks
 from . import batches
-from .reading import Batch, Rows
+from .reading import Batch, Rows, no_rows
 from .store import ArchiveStore, State
 
 # Rows are worth a pass over all the members from this many, and this many for each member.
@@ -112,16 +112,18 @@ class TreeStore(ArchiveStore):
         super().__init__(fit or {})
         self.rule = rule
         self.watch = watch
-        self.extremes = make_extremes(objectives, keep_extremes or track_extremes)
         self._objectives = objectives
         self._keep_extremes = keep_extremes
-        self._held: Rows | Tree = Rows(np.empty((0, objectives)), np.empty(0, np.int64))
+        self._held: Rows | Tree = no_rows(objectives)
         self._tracks_extremes = keep_extremes or track_extremes
+        self.extremes = make_extremes(objectives, self._tracks_extremes)
         self._is_watched = insertion.can_ask_for_refit(watch)
         self._is_order_free = batches.is_order_free(rule) and not self._is_watched
         self._batch: _BatchStart | None = None
+        # Whether the journal saw all that the last batch did.
+        self._is_journaled = False
         # These outlast a batch, so that a stream in short chunks is nearly as quick as one call.
-        self._journal = make_journal(0, objectives)
+        self._journal = empty_journal(objectives)
         self._inserter: BatchInserter | None = None
         self._prefilter = batches.StreamPrefilter()
         self._rows_seen = 0
@@ -205,28 +207,28 @@ class TreeStore(ArchiveStore):
 
     def insert_rows(self, batch: Batch) -> Batch | None:
         size = len(batch.ids)
+        is_short = size <= _FIRST_PART_ROWS
         start = 0
         while start < size:
-            part = (
-                batch if size <= _FIRST_PART_ROWS else batch.span(start, start + self._part_rows())
-            )
+            part = batch if is_short else batch.span(start, start + self._part_rows())
             if (last_id := self._insert_part(part)) is not None:
                 return batch.after(last_id)
             start += len(part.ids)
         return None
 
     def accepted_ids(self, first: int) -> Ints:
-        has_journal = self._batch is not None and not self._batch.reloaded
-        ids = accepted_ids(self._journal, first) if has_journal else None
+        ids = accepted_ids(self._journal, first) if self._is_journaled else None
         return self.held_ids(first) if ids is None else ids
 
     def end_batch(self) -> int | None:
         """Add to the progress the boxes that are occupied now and were not when the batch began."""
         start, self._batch = self._batch, None
         if start is None or start.reloaded:
+            self._is_journaled = False
             if self.rule.kind != PARETO:
                 self.receipt.progress += self._new_boxes(start)
             return None
+        self._is_journaled = True
         if not start.used_tree:
             return 0
         newcomers, meets_extreme = (self._inserter or self._pin_for_batches()).finish()

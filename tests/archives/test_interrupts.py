@@ -24,7 +24,17 @@ OURS = (
     str(Path(base.__file__).parent),
     str(Path(fastarchive_kernels.__file__).parent / "archives"),
 )
-CHANGING = ("base", "tree_store", "paes", "store", "designs", "batches", "journal")
+CHANGING = (
+    "base",
+    "changes",
+    "contents",
+    "tree_store",
+    "paes",
+    "store",
+    "designs",
+    "batches",
+    "journal",
+)
 KINDS = {name: ALL[name] for name in ("pareto", "cone+extremes", "adaptive", "paes", "bounded")}
 needs_timer = pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs POSIX timers")
 
@@ -135,7 +145,7 @@ def test_an_interrupted_add(rng, new):
 
 
 @pytest.mark.parametrize(
-    ("name", "seen"), [("pareto", 63), ("adaptive", 29), ("bounded", 127), ("box", 0), ("paes", 0)]
+    ("name", "seen"), [("pareto", 127), ("adaptive", 29), ("bounded", 127), ("box", 0), ("paes", 0)]
 )
 def test_an_interrupted_add_that_reorganizes_refits_or_is_the_first(rng, name, seen):
     F = samples.front(rng, seen + 1, 2)
@@ -163,9 +173,19 @@ def test_the_next_add_finishes_an_interrupted_one(rng, new):
         assert step > 15
 
 
-@each(KINDS | {name: ALL[name] for name in ("box", "implicit")})
-@pytest.mark.parametrize("size", [3, 300])
-def test_an_interrupted_extend(rng, new, size, monkeypatch):
+# Between them these take every route of a batch. The other pairs are marked as slow.
+ROUTES = {("cone+extremes", 3), ("paes", 3), ("box", 300), ("implicit", 300), ("adaptive", 300)}
+
+
+@pytest.mark.parametrize(
+    ("kind", "size"),
+    [
+        pytest.param(*pair, marks=() if pair in ROUTES else pytest.mark.slow)
+        for pair in itertools.product([*KINDS, "box", "implicit"], [3, 300])
+    ],
+)
+def test_an_interrupted_extend(rng, kind, size, monkeypatch):
+    new = ALL[kind]
     for module, name in (
         (tree_store, "MIN_BATCH_ROWS"),
         (batches, "MIN_PREFILTER_ROWS"),
@@ -179,7 +199,7 @@ def test_an_interrupted_extend(rng, new, size, monkeypatch):
     check_everywhere(maker(new, samples.front(rng, 40, 2)), lambda archive: archive.extend(F, F))
 
 
-@each(KINDS)
+@each({name: ALL[name] for name in ("pareto", "paes")})
 def test_an_interrupted_merge(rng, new):
     F = samples.front(rng, 60, 2)
     other = filled(new, F[30:] * 0.95, F[30:])

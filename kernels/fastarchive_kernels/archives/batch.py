@@ -14,7 +14,7 @@ from ..grids.locating import locate
 from ..jit.addresses import Address
 from ..jit.decorators import inlined, lean_kernel, short_loops, without_dispatch
 from ..simd.bitops import as_int, lowest_bit
-from .insertion import TreeArchive
+from .insertion import TreeArchive, insert_rows
 from .journal import (
     EVICTED,
     MEETS_EXTREME,
@@ -25,7 +25,7 @@ from .journal import (
     open_journal,
 )
 from .outcomes import needs_python
-from .single import PROGRESS, PinnedTree, Receipt, call_insert_rows, read_tree_call
+from .single import PROGRESS, PinnedTree, Receipt, read_tree_call
 from .tree import next_matches, start_search, tree_size
 
 # Between chances for Ctrl-C, the kernel takes at most this many rows, and at most so many that
@@ -69,8 +69,7 @@ def _insert(address: Address, F: FloatMatrix, ids: Ints, row: int, first: int) -
     stop = min(row + max(min(affordable, _ROWS_PER_CALL), 1), F.shape[0])
     outcome = as_int(0)
     while row < stop and not needs_python(outcome):
-        arguments = call.archive, F[row:stop], ids[row:stop], log
-        done, outcome = call_insert_rows(call.insert_rows, arguments)
+        done, outcome = insert_rows(call.archive, F[row:stop], ids[row:stop], log)
         row += done
         if outcome:
             note_accepted(call.journal, call.archive, F[row - 1], ids[row - 1])

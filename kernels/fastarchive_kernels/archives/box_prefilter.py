@@ -48,6 +48,9 @@ _MIN_HEIGHTS = 2**12
 # About this many members set the table's range, and one in so many of those may be an outlier.
 _RANGE_ROWS = 256
 _ROWS_PER_OUTLIER = 16
+# Under Pareto dominance, the first cell of an axis holds at most this many cells' share of the
+# members. Gain: a fifth as many rows get past, cloud 1,000,000 × 5 in chunks.
+_FIRST_CELL_SHARES = 2
 # The table must start within this many cell widths of zero, or rounding could pass the margin.
 _MAX_CELL = 2.0**36
 # Ten roundings of 2**-17 of a cell come to less than half of this.
@@ -123,7 +126,13 @@ def _fitted_cells(rule: Rule, members: Floats) -> tuple[Floats, Floats, Floats] 
     extent = np.where(high > low, high - low, _MARGIN * np.maximum(np.abs(low), _MARGIN))
     counts = np.full(m, float(divisions))
     counts[-1] = max(divisions, _MIN_HEIGHTS)
-    return low, extent / (counts - 1), counts
+    width = extent / (counts - 1)
+    if rule.kind == PARETO:
+        # The first cell has no ceiling. Where members crowd at the low end, as those of a cloud do,
+        # it ends just above the lowest few.
+        lowest_few = ranked[len(ranked) * _FIRST_CELL_SHARES // divisions]
+        low = np.minimum(low, np.maximum(lowest_few, low) - width)
+    return low, width, counts
 
 
 @inlined

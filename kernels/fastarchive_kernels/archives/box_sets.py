@@ -47,9 +47,8 @@ class BoxSets(NamedTuple):
 
     levels: int
     axes: FloatMatrix
-    sets: (
-        IntMatrix  # For each 512 slots, for each axis: the members below level 0, 1, ... `levels`.
-    )
+    # For each 512 slots, for each axis: the members below level 0, 1, ... `levels`.
+    sets: IntMatrix
     records: FloatMatrix  # One for each slot, then padding.
     ids: Ints  # One for each slot, and one more that is always EMPTY.
     freed: Ints  # A stack of free slots.
@@ -210,7 +209,7 @@ def _try_cached_dominators(held: BoxSets, rule: Rule, m: int, count: int) -> Non
     """Note for each newcomer a cached member that excludes it, or else the slot `SLOTS`."""
     scratch = held.scratch
     for position in range(count):
-        scratch[_FIRST_ENTRY, position] = first_entry(held.block[position])
+        scratch[_FIRST_ENTRY, position] = first_entry(held.dominators, held.block[position])
         scratch[_UNDECIDED, position] = position
     for entry in range(ENTRIES_PER_BOX):
         undecided = count

@@ -6,19 +6,28 @@ reused, so it is always checked against the rule, and any valid slot number is a
 """
 
 from ..arrays import Floats, Indices, Ints
+from ..dominance.rule import PARETO
 from ..jit.decorators import inlined
 from ..simd.bitops import as_int, float_bits, mix, unsigned
 
 ENTRIES_PER_BOX = 4
 # Entries for more boxes than this would not stay in the processor's cache.
 CACHE_SIZE = 4096 * ENTRIES_PER_BOX
+# A cache is scanned in runs of this many entries, so it has at least one run.
+RUN = 32
 
 
 @inlined
-def first_entry(described: Floats) -> int:
+def cache_size(kind: int) -> int:
+    """The entries that a rule needs. Pareto dominance has no boxes, so all points share a few."""
+    return RUN if kind == PARETO else CACHE_SIZE
+
+
+@inlined
+def first_entry(cache: Indices, described: Floats) -> int:
     """Where the entries start for a point, given its record followed by its box's code."""
     code = float_bits(described[unsigned(described.size - 1)])
-    return ((mix(0, code) >> 8) * ENTRIES_PER_BOX) & (CACHE_SIZE - 1)
+    return as_int(((mix(0, code) >> 8) * ENTRIES_PER_BOX) & (cache.size - 1))
 
 
 @inlined

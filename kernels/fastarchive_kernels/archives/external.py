@@ -35,6 +35,7 @@ _LOG_FULL, _LESS_VIOLATED = 16, 32
 # The entries of `counts`.
 _SEEN, _LOGGED, _MEMBERS = range(3)
 _SPARE_DESIGNS = 512
+_ABOVE_ALL_IDS = 2**62
 
 
 class ExternalStore(NamedTuple):
@@ -72,7 +73,7 @@ def make_external_store(
         np.resize(held_ids, room),
         log,
         np.resize(held_ids.searchsorted(member_ids), room).astype(np.int64),
-        make_eviction_log(2**62, room, objectives),
+        make_eviction_log(_ABOVE_ALL_IDS, room, objectives),
         np.array([n_seen, len(held_ids), len(member_ids)], np.int64),
     )
 

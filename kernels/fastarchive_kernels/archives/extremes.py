@@ -19,8 +19,9 @@ class Extremes(NamedTuple):
 
 def make_extremes(objectives: int, tracked: bool) -> Extremes:
     """The extremes before any point has arrived."""
-    count = objectives if tracked else 0
-    return Extremes(np.full((count, objectives), np.inf), np.full(count, EMPTY, np.int64))
+    if not tracked:
+        return Extremes(np.empty((0, objectives)), np.empty(0, np.int64))
+    return Extremes(np.full((objectives, objectives), np.inf), np.full(objectives, EMPTY, np.int64))
 
 
 @inlined

@@ -82,7 +82,7 @@ def make_eviction_log(before: int, room: int, objectives: int) -> EvictionLog:
 def _cached_dominator_excludes(rule: Rule, tree: Tree, m: int, described: Floats) -> bool:
     """Try the cached dominators of a newcomer's box. One that succeeds moves up a place."""
     cache = tree.dominators
-    first = first_entry(described)
+    first = first_entry(cache, described)
     for entry in range(first, first + ENTRIES_PER_BOX):
         slot = cache[unsigned(entry)]
         if excludes(rule, m, tree.records[slot], described) and tree.ids[slot] != EMPTY:
@@ -152,7 +152,7 @@ def _search_and_insert(
         outcome = ACCEPTED | (NEW_BOX if slot == tree.state[USED] else 0)
         assign(tree, slot, record, point_id)
         outcome |= REORGANIZE if is_due(tree) else 0
-    remember(tree.dominators, first_entry(described), slot, tree.ids)
+    remember(tree.dominators, first_entry(tree.dominators, described), slot, tree.ids)
     return outcome
 
 

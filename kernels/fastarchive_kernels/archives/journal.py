@@ -5,6 +5,7 @@ rows whose designs must be kept. One journal serves batch after batch. It knows 
 first id, and `open_journal` starts it afresh when that changes.
 """
 
+import functools
 from typing import NamedTuple
 
 import numpy as np
@@ -29,7 +30,13 @@ class Journal(NamedTuple):
     counts: Ints
 
 
-def make_journal(room: int, objectives: int) -> Journal:
+@functools.cache
+def empty_journal(objectives: int) -> Journal:
+    """A journal with no room, which stores share. It is never opened: see `with_room`."""
+    return _make_journal(0, objectives)
+
+
+def _make_journal(room: int, objectives: int) -> Journal:
     """A journal for batches that begin with at most `room` members."""
     evicted_ids, accepted_ids = np.empty((2, room), np.int64)
     counts = np.array([0, 0, -1, 0, 0], np.int64)
@@ -40,7 +47,7 @@ def with_room(journal: Journal, room: int) -> Journal:
     """The journal, or a copy of it if it is not for batches that begin with `room` members."""
     if room <= len(journal.evicted_ids):
         return journal
-    larger = make_journal(room, journal.evicted_points.shape[1])
+    larger = _make_journal(room, journal.evicted_points.shape[1])
     for old, new in zip(journal, larger, strict=True):
         new[: len(old)] = old
     if journal.counts[_ACCEPTED] > len(journal.accepted_ids):  # The list stays incomplete.

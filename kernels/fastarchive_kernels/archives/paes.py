@@ -167,16 +167,17 @@ def _change_crowd(archive: PaesArchive, cell: float, change: float) -> None:
     """Count one more or one less for every member in a cell, and bring `_FULLEST` up to date."""
     table = archive.table
     fullest = float(archive.state[_FULLEST])
-    as_full = fuller = 0
+    largest = splat(0.0)
     for block in range(_blocks(archive)):
         row = block * _fields(archive)
         cells = row_of(table, row + _CELL)
         changes = where(cells < cell, 0.0, where(cells > cell, 0.0, change))
         crowds = row_of(table, row + _CROWD) + changes
         set_row(table, row + _CROWD, crowds)
-        as_full |= movemask(crowds >= fullest)
-        fuller |= movemask(crowds > fullest)
-    archive.state[_FULLEST] += as_int(fuller != 0) - as_int(as_full == 0)
+        largest = where(crowds > largest, crowds, largest)
+    is_fuller = movemask(largest > fullest) != 0
+    is_emptier = movemask(largest >= fullest) == 0
+    archive.state[_FULLEST] += as_int(is_fuller) - as_int(is_emptier)
 
 
 @helper
@@ -184,11 +185,11 @@ def _close_holes(archive: PaesArchive) -> None:
     short_loops()
     target = 0
     for slot in range(archive.state[_USED]):
-        if archive.ids[slot] != HOLE:
-            archive.ids[target] = archive.ids[slot]
-            for field in range(_fields(archive)):
-                _put(archive, target, field, _get(archive, slot, field))
-            target += 1
+        # A hole is copied too, and then overwritten, which spares a mispredicted branch.
+        archive.ids[target] = archive.ids[slot]
+        for field in range(_fields(archive)):
+            _put(archive, target, field, _get(archive, slot, field))
+        target += as_int(archive.ids[target] != HOLE)
     for slot in range(target, archive.state[_USED]):
         _make_hole(archive, slot)
     archive.state[_USED] = target
@@ -240,6 +241,7 @@ def _lay_axis(archive: PaesArchive, j: int) -> None:
 
 @helper
 def _clear(counts: Floats) -> None:
+    """A loop in a function of its own, so that the caller's `short_loops` does not slow it."""
     for entry in range(counts.size):
         counts[entry] = 0.0
 
@@ -259,18 +261,18 @@ def lay_grid(archive: PaesArchive) -> None:
     _clear(census[_COUNT])
     fullest = 0.0
     # Until the second loop, a member's crowd is the place of its cell in the census.
+    # A hole takes part but counts for nothing, since a branch on holes would be mispredicted.
     for slot in range(state[_USED]):
-        if archive.ids[slot] != HOLE:
-            cell = _get(archive, slot, _CELL)
-            entry = _census_entry(census, cell)
-            census[_KEY, unsigned(entry)] = cell
-            census[_COUNT, unsigned(entry)] += 1
-            _put(archive, slot, _CROWD, float(entry))
+        cell = _get(archive, slot, _CELL)
+        entry = _census_entry(census, cell)
+        census[_KEY, unsigned(entry)] = cell
+        census[_COUNT, unsigned(entry)] += as_int(archive.ids[slot] != HOLE)
+        _put(archive, slot, _CROWD, float(entry))
     for slot in range(state[_USED]):
-        if archive.ids[slot] != HOLE:
-            crowd = census[_COUNT, unsigned(as_int(_get(archive, slot, _CROWD)))]
-            _put(archive, slot, _CROWD, crowd)
-            fullest = crowd if crowd > fullest else fullest
+        crowd = census[_COUNT, unsigned(as_int(_get(archive, slot, _CROWD)))]
+        crowd = where(archive.ids[slot] != HOLE, crowd, np.nan)
+        _put(archive, slot, _CROWD, crowd)
+        fullest = crowd if crowd > fullest else fullest
     state[_FULLEST] = as_int(fullest)
     state[_GRID_IS_CURRENT] = 1
 

@@ -22,13 +22,13 @@ import numpy as np
 
 from ..arrays import FloatMatrix, Floats, Ints
 from ..dominance.rule import PARETO
-from ..jit.addresses import Address, address_of, caller_of
+from ..jit.addresses import Address
 from ..jit.decorators import inlined, lean_kernel, short_loops, without_dispatch
-from ..jit.objects import Object, known_addresses, object_call, object_kernel, read_vector
+from ..jit.objects import KNOWN_ADDRESSES, Object, object_call, object_kernel, read_vector
 from ..jit.pinning import pin_memory, pinned, reader_of
 from ..simd.bitops import as_int
-from .insertion import EvictionLog, TreeArchive, insert_rows
-from .journal import Journal, eviction_log, make_journal
+from .insertion import TreeArchive, insert_rows
+from .journal import Journal, empty_journal, eviction_log
 from .outcomes import ACCEPTED, NEW_BOX, REFIT, needs_python
 from .paes import PaesArchive, insert_rows_in_paes
 
@@ -46,13 +46,6 @@ _CAN_OPEN = not numba.config.DISABLE_JIT and getattr(sys, "_is_gil_enabled", lam
 
 # Takes the limit on the magnitude of a point's values, its id, and the point in the user's signs.
 InsertPoint: TypeAlias = "functools.partial[int]"
-# The big kernels are called by address, so that they are not compiled again into those here.
-_InsertRows: TypeAlias = Callable[[TreeArchive, FloatMatrix, Ints, EvictionLog], tuple[int, int]]
-_InsertRowsInPaes: TypeAlias = Callable[[PaesArchive, FloatMatrix, Ints], int]
-call_insert_rows = caller_of(_InsertRows)
-_call_insert_rows_in_paes = caller_of(_InsertRowsInPaes)
-_address_of = functools.cache(address_of)
-_object_call = functools.cache(object_call)
 
 
 class Receipt:
@@ -109,7 +102,6 @@ class _Inlet(NamedTuple):
 
 
 class _TreeCall(NamedTuple):
-    insert_rows: Address
     archive: TreeArchive
     inlet: _Inlet
     receipt: Ints
@@ -117,7 +109,6 @@ class _TreeCall(NamedTuple):
 
 
 class _PaesCall(NamedTuple):
-    insert_rows: Address
     archive: PaesArchive
     inlet: _Inlet
     receipt: Ints
@@ -125,30 +116,27 @@ class _PaesCall(NamedTuple):
 
 read_tree_call = reader_of(_TreeCall)
 _read_paes_call = reader_of(_PaesCall)
-_NO_JOURNAL = make_journal(0, 0)
 
 
 def _inlet(signs: Floats) -> _Inlet:
-    return _Inlet(known_addresses(), signs, np.empty((1, len(signs))))
+    return _Inlet(KNOWN_ADDRESSES, signs, np.empty((1, len(signs))))
 
 
 class PinnedTree:
     """A tree and what goes with it, at an address that is good for as long as this object lives."""
 
     def __init__(
-        self, archive: TreeArchive, signs: Floats, receipt: Receipt, journal: Journal = _NO_JOURNAL
+        self, archive: TreeArchive, signs: Floats, receipt: Receipt, journal: Journal
     ) -> None:
-        insert = _address_of(insert_rows, _InsertRows)
         self._memory = pin_memory()
-        self._call = _TreeCall(insert, archive, _inlet(signs), receipt.entries, journal)
+        self._call = _TreeCall(archive, _inlet(signs), receipt.entries, journal)
         self.address = without_dispatch(_pin_tree_call)(self._memory, self._call)
 
 
 class _PinnedPaes:
     def __init__(self, archive: PaesArchive, signs: Floats, receipt: Receipt) -> None:
-        insert = _address_of(insert_rows_in_paes, _InsertRowsInPaes)
         self._memory = pin_memory()
-        self._call = _PaesCall(insert, archive, _inlet(signs), receipt.entries)
+        self._call = _PaesCall(archive, _inlet(signs), receipt.entries)
         self.address = without_dispatch(_pin_paes_call)(self._memory, self._call)
 
 
@@ -158,11 +146,11 @@ def point_inserter(
     """A function that inserts a point, after multiplying it by `signs`."""
     pin: PinnedTree | _PinnedPaes
     if isinstance(archive, TreeArchive):
-        pin = PinnedTree(archive, signs, receipt)
-        inserter = functools.partial(_object_call(_insert_in_tree), pin.address)
+        pin = PinnedTree(archive, signs, receipt, empty_journal(len(signs)))
+        inserter = functools.partial(object_call(_insert_in_tree), pin.address)
     else:
         pin = _PinnedPaes(archive, signs, receipt)
-        inserter = functools.partial(_object_call(_insert_in_paes), pin.address)
+        inserter = functools.partial(object_call(_insert_in_paes), pin.address)
     # The address is good only while the pin lives, so the function itself keeps it.
     vars(inserter)["pinned"] = pin
     return inserter
@@ -223,8 +211,7 @@ def _insert_in_tree(address: Address, limit: float, point_id: int, f: Object) ->
     if not _admits(address, call.inlet, call.receipt, limit, point_id, f):
         return DECLINED
     no_log = eviction_log(call.journal, 0)
-    arguments = call.archive, call.inlet.point, call.receipt[_NEXT_ID:], no_log
-    outcome = call_insert_rows(call.insert_rows, arguments)[1]
+    outcome = insert_rows(call.archive, call.inlet.point, call.receipt[_NEXT_ID:], no_log)[1]
     # After a refit all the boxes are new, and Python counts them.
     is_progress = (outcome & (NEW_BOX | REFIT)) == NEW_BOX and call.archive.rule.kind != PARETO
     call.receipt[PROGRESS] += as_int(is_progress)
@@ -237,6 +224,5 @@ def _insert_in_paes(address: Address, limit: float, point_id: int, f: Object) ->
     call = _read_paes_call(address)
     if not _admits(address, call.inlet, call.receipt, limit, point_id, f):
         return DECLINED
-    arguments = call.archive, call.inlet.point, call.receipt[_NEXT_ID:]
-    is_kept = _call_insert_rows_in_paes(call.insert_rows, arguments)
+    is_kept = insert_rows_in_paes(call.archive, call.inlet.point, call.receipt[_NEXT_ID:])
     return _verdict(call.receipt, point_id == _UNNUMBERED, ACCEPTED if is_kept else 0)

@@ -17,7 +17,7 @@ nothing. NaN fails every comparison, which skips empty children for free. Only `
 `reorganized` change the bounds, and both restore the invariant from the leaf up to the root.
 
 The order of the slots affects only speed. Records are appended. Whenever the count reaches a
-multiple of 64, the last b slots are put in k-d order, where b is the largest power of two that
+multiple of 128, the last b slots are put in k-d order, where b is the largest power of two that
 divides the count. This works like a carry in a binary counter. The slots so form O(log n) balanced
 k-d trees whatever the order of arrival, at an amortised O(log² n) for each record.
 """
@@ -32,7 +32,7 @@ from ..jit.decorators import helper, inlined, kernel, short_loops, without_dispa
 from ..simd.bitops import as_int, lowest_bit, unsigned
 from ..simd.lanes import LANES, lanes_at_least, lanes_at_most
 from ..structures.kd_order import kd_order
-from .dominator_cache import CACHE_SIZE
+from .dominator_cache import RUN, cache_size
 
 # The id of a free slot.
 EMPTY = -1
@@ -42,9 +42,7 @@ USED, LIVE, _DUE, _FIRST_LEAF, _STACK = range(5)
 # A search stacks at most eight nodes a level, and twelve levels hold more than 2**32 slots.
 _STATE_SIZE = _STACK + 12 * LANES
 # The smallest block that is worth ordering.
-_BLOCK = 64
-# The dominator cache is scanned in runs of this many entries.
-_RUN = 32
+_BLOCK = 128
 
 
 class Tree(NamedTuple):
@@ -63,7 +61,8 @@ def make_tree(rule: Rule, F: Floats, ids: Ints) -> Tree:
     """The tree of points that do not exclude one another."""
     m = F.shape[1]
     if len(F) == 0:  # The same result, without loading two more kernels.
-        return empty_tree(0, record_width(rule.kind, m), indexed_width(rule.kind, m))
+        kind = rule.kind
+        return empty_tree(0, record_width(kind, m), indexed_width(kind, m), cache_size(kind))
     unordered = without_dispatch(unordered_tree)(rule, F, ids)
     return without_dispatch(reorganized)(unordered, m)
 
@@ -235,15 +234,19 @@ def assign(tree: Tree, slot: int, record: Floats, point_id: int) -> None:
 
 @helper
 def _fill_with_zeros(slots: Indices) -> None:
+    """A loop in a function of its own, so that the caller's `short_loops` does not slow it."""
     for entry in range(slots.size):
         slots[entry] = 0
 
 
 @kernel
-def empty_tree(members: int, columns: int, width: int) -> Tree:
-    """A tree over the first `width` of a record's `columns`, with room for twice `members`."""
+def empty_tree(members: int, columns: int, width: int, cached: int) -> Tree:
+    """A tree over the first `width` of a record's `columns`, with room for twice `members`.
+
+    Its dominator cache has `cached` entries.
+    """
     short_loops()
-    slots = 2 * _BLOCK
+    slots = _BLOCK
     while slots < 2 * members:
         slots *= 2
     first_leaf = 0
@@ -258,7 +261,7 @@ def empty_tree(members: int, columns: int, width: int) -> Tree:
         np.empty(((first_leaf + slots // LANES) * width, LANES)),
         np.empty((first_leaf * width, LANES)),
         np.empty(_STATE_SIZE, np.int64),
-        np.empty(CACHE_SIZE, np.uint32),
+        np.empty(cached, np.uint32),
     )
     for slot in range(slots):
         tree.ids[slot] = EMPTY
@@ -279,7 +282,8 @@ def unordered_tree(rule: Rule, F: FloatMatrix, ids: Ints) -> Tree:
     """A tree with the records of some members but no bounds. It is usable once `reorganized`."""
     short_loops()
     size, m = F.shape
-    tree = empty_tree(size, record_width(rule.kind, m), indexed_width(rule.kind, m))
+    kind = rule.kind
+    tree = empty_tree(size, record_width(kind, m), indexed_width(kind, m), cache_size(kind))
     for row in range(size):
         if row % LANES == 0:
             describe(rule, F, row, tree.newcomers)
@@ -295,15 +299,15 @@ def unordered_tree(rule: Rule, F: FloatMatrix, ids: Ints) -> Tree:
 @helper
 def _redirect_cache(old: Indices, new: Indices, moved_to: Indices, start: int) -> None:
     """Copy the dominator cache, following the slots from `start` to where they have moved."""
-    for run in range(0, CACHE_SIZE, _RUN):
+    for run in range(0, old.size, RUN):
         highest = np.uint32(0)
-        for offset in range(_RUN):
+        for offset in range(RUN):
             slot = old[unsigned(run + offset)]
             new[unsigned(run + offset)] = slot
             highest = slot if slot > highest else highest
         if highest < start:  # Most runs name no moved slot, which the vectorised loop has shown.
             continue
-        for entry in range(run, run + _RUN):
+        for entry in range(run, run + RUN):
             place = as_int(new[entry]) - start
             if 0 <= place < moved_to.size:
                 new[entry] = moved_to[place]
@@ -339,7 +343,7 @@ def reorganized(tree: Tree, objectives: int) -> Tree:
         ids[position] = tree.ids[slot]
         for column in range(columns):
             records[position, column] = tree.records[slot, column]
-    result = empty_tree(live, columns, _width(tree)) if rebuild else tree
+    result = empty_tree(live, columns, _width(tree), tree.dominators.size) if rebuild else tree
     for position in range(count):
         result.ids[start + position] = ids[position]
         for column in range(columns):

@@ -12,6 +12,7 @@ g is the artificial objective of `implicit`, and the sheared box is explained in
 The dominance tree indexes the first `indexed_width` columns.
 """
 
+import functools
 from typing import NamedTuple
 
 import numpy as np
@@ -56,6 +57,7 @@ class Query(NamedTuple):
     second_stop: int
 
 
+@functools.cache
 def pareto_rule() -> Rule:
     """Pareto dominance, which needs no grid."""
     return Rule(PARETO, 0.0, make_uniform_grid(np.empty(0), np.empty(0)))

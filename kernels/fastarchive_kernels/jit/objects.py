@@ -5,6 +5,7 @@ tuples are read through Python's C API, and arrays through the public fields of 
 `PyArrayObject`, whose order is part of its ABI. No Python code runs, so no signal handler can.
 """
 
+import functools
 import typing
 from collections.abc import Callable
 from typing import Annotated, Any, TypeAlias
@@ -23,7 +24,10 @@ from .signatures import declared_signatures
 # Converting these to float64 loses nothing below 2**53.
 _PLAIN_NUMBERS = (float, np.float64, int, np.float32, np.int64, np.int32)
 _FLOAT64 = np.dtype(np.float64)
-# The entries of `known_addresses`. The plain numbers' types follow.
+# Where the types that `read_vector` accepts are in this process, and the places of the entries.
+KNOWN_ADDRESSES: Ints = np.array(
+    [id(known) for known in (np.ndarray, _FLOAT64, list, tuple, *_PLAIN_NUMBERS)], np.int64
+)
 _NDARRAY, _DTYPE, _LIST, _TUPLE, _NUMBERS = range(5)
 
 
@@ -43,17 +47,13 @@ def object_kernel(function: Function) -> Function:
     return _entry_point(function, _nrt=False, nogil=False)
 
 
+@functools.cache
 def object_call(entry: Any) -> Callable[..., Any]:
     """The function by which to call an `object_kernel`. A dispatcher would not pass it objects."""
     if numba.config.DISABLE_JIT:
         return typing.cast(Callable[..., Any], entry)
     (signature,) = declared_signatures(entry.py_func)
     return typing.cast(Callable[..., Any], entry.compile(signature))
-
-
-def known_addresses() -> Ints:
-    """Where the types that `read_vector` accepts are in this process."""
-    return np.array([*map(id, (np.ndarray, _FLOAT64, list, tuple, *_PLAIN_NUMBERS))], np.int64)
 
 
 _WORD = ir.IntType(64)
@@ -127,7 +127,7 @@ def _emit_read_vector(context: Any, builder: Any, kinds: Any, values: Any) -> An
 def read_vector(given: Object, known: Ints, out: Floats) -> bool:
     """Copy a float64 vector, or a list or tuple of plain numbers, that is as long as `out`.
 
-    Returns False for anything else. `known` is from `known_addresses`.
+    Returns False for anything else. `known` is `KNOWN_ADDRESSES`.
     """
     if type(given) is np.ndarray:
         is_usual = given.dtype is _FLOAT64 and given.shape == out.shape

@@ -6,6 +6,7 @@ import numpy as np
 from numba import types
 from numba.typed import List
 
+from ..archives.dominator_cache import cache_size
 from ..archives.extremes import Extremes
 from ..archives.insertion import EvictionLog, TreeArchive, Watch, insert_rows
 from ..archives.outcomes import ACCEPTED, REORGANIZE
@@ -40,7 +41,7 @@ def _archive(kind: int, kappa: float, grid: Grid) -> CompiledArchive:
     next_id = np.empty(1, np.int64)
     next_id[0] = 0
     holder = List()
-    holder.append(empty_tree(0, record_width(kind, m), indexed_width(kind, m)))
+    holder.append(empty_tree(0, record_width(kind, m), indexed_width(kind, m), cache_size(kind)))
     unwatched = Watch(as_int(0), as_int(0), np.empty((3, 0)))
     return CompiledArchive(rule, holder, next_id, point, unwatched)
 
@@ -234,7 +235,7 @@ def size(archive: CompiledArchive) -> int:
     Returns
     -------
     int
-        The count, found in O(1).
+        The count.
 
     Notes
     -----

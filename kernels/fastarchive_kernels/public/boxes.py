@@ -156,7 +156,7 @@ def cone_dominates(a: Floats, b: Floats, epsilon: float | Floats, kappa: float) 
     Returns
     -------
     bool
-        Whether `a` evicts `b`. It takes O(m).
+        Whether `a` evicts `b`.
 
     Notes
     -----
