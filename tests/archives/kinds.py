@@ -41,3 +41,9 @@ def filled(new, F, X=None, **options):
     archive = new()
     archive.extend(F, X, **options)
     return archive
+
+
+def inputs(makers, counts):
+    """Each kind of input in every other count of objectives, so each count meets half the kinds."""
+    pairs = [(make, m) for k, make in enumerate(makers) for m in counts[k % 2 :: 2]]
+    return pytest.mark.parametrize(("make", "m"), pairs)

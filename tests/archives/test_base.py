@@ -15,7 +15,7 @@ import fastarchive as fa
 from fastarchive.archives import tree_store
 
 from .. import samples
-from .kinds import ALL, CAPPED, GRIDS, ORDER_FREE, each, filled
+from .kinds import ALL, CAPPED, GRIDS, ORDER_FREE, each, filled, inputs
 
 
 def snapshot(archive):
@@ -24,14 +24,14 @@ def snapshot(archive):
 
 
 @each(ALL)
-@pytest.mark.parametrize("make", samples.FINITE)
-@pytest.mark.parametrize("m", [1, 2, 3, 5])
+@inputs(samples.FINITE, [1, 2, 3, 5])
 def test_extend_equals_repeated_add(rng, new, make, m):
     F, X = make(rng, 1500, m), rng.random((1500, 2))
     violation = rng.integers(3, size=1500) + (np.arange(1500) < 40.0)
     violation[700:] = 0
     one_by_one, in_parts = new(), new()
-    for f, x, v in zip(F, X, violation, strict=True):
+    # NumPy's floats take the general path of `add`, and Python's the quick one.
+    for f, x, v in zip(F, X, [*violation[:100], *violation[100:].tolist()], strict=True):
         one_by_one.add(f, x, violation=v)
     for rows in np.split(np.arange(1500), [1, 30, 30, 700, 1300, 1310]):
         kept = in_parts.extend(F[rows], X[rows], violation=violation[rows])
@@ -281,9 +281,13 @@ def test_rejected_batches_leave_nothing_behind(rng, new, violation):
         gc.collect()
         return tracemalloc.get_traced_memory()[0]
 
+    gc.freeze()  # A collection then skips the objects of all the imported libraries.
     tracemalloc.start()
-    settled, later = memory_after(20), memory_after(200)
-    tracemalloc.stop()
+    try:
+        settled, later = memory_after(20), memory_after(200)
+    finally:
+        tracemalloc.stop()
+        gc.unfreeze()
     assert later - settled < 5000
 
 

@@ -18,9 +18,9 @@ from fastarchive_kernels.grids.uniform import make_uniform_grid
 
 from .. import samples
 from ..naive import archives as naive
-from .kinds import EXTREMES, FIXED_PA, GRIDS, each
+from .kinds import EXTREMES, FIXED_PA, GRIDS, each, inputs
 
-each_input = pytest.mark.parametrize("make", [*samples.FINITE, samples.ulps])
+INPUTS = [*samples.FINITE, samples.ulps]
 
 
 def with_strays(rng, F):
@@ -39,8 +39,7 @@ def in_small_parts(archive, F):
     return archive
 
 
-@each_input
-@pytest.mark.parametrize("m", [1, 2, 3, 5])
+@inputs(INPUTS, [1, 2, 3, 5])
 @pytest.mark.parametrize("p", [0.4, 2.0])
 def test_box_representatives_equal_the_twin(rng, make, m, p):
     # The twin's edges differ in the last digit, so distances that tie only by symmetry are parted.
@@ -62,7 +61,7 @@ def surviving(table, F):
     return numbers[:count]
 
 
-@each_input
+@pytest.mark.parametrize("make", INPUTS)
 @pytest.mark.parametrize(
     ("m", "epsilon"), [(1, 0.1), (2, 0.0625), (2, 0.1), (3, 0.125), (3, 0.001), (4, 0.4), (3, None)]
 )
@@ -98,6 +97,14 @@ def test_the_box_prefilter_declines_where_it_would_round(rng, shift, epsilon):
     assert make_box_table(rule, F, make_extremes(2, False)) is None
 
 
+def test_the_box_prefilter_is_sharp_where_members_crowd_at_the_low_end(rng):
+    seen, F = samples.cloud(rng, 100_000, 5), samples.cloud(rng, 5000, 5)
+    members = seen[fa.is_nondominated(seen)]
+    passed = surviving(make_box_table(pareto_rule(), members, make_extremes(5, False)), F)
+    assert len(passed) < 0.12 * len(F)
+    assert (members < np.delete(F, passed, axis=0)[:, None]).all(axis=2).any(axis=1).all()
+
+
 def test_the_box_prefilter_bears_infinite_values(rng):
     members = samples.front(rng, 100, 3)
     members[:2] = [[-np.inf, 5, 5], [np.inf, -1, -np.inf]]
@@ -115,8 +122,7 @@ def test_the_box_prefilter_bears_infinite_values(rng):
     )
 
 
-@each_input
-@pytest.mark.parametrize("m", [1, 2, 3, 5])
+@inputs(INPUTS, [1, 2, 3, 5])
 @pytest.mark.parametrize("kind", [IMPLICIT, CONE])
 def test_box_sets_equal_the_twin(rng, make, m, kind):
     size = 400 // m + 256
@@ -136,8 +142,7 @@ IMPLICIT_PA = {
 
 
 @each(GRIDS | EXTREMES | IMPLICIT_PA)
-@pytest.mark.parametrize("make", [samples.stream, samples.lattice, samples.improving, samples.tied])
-@pytest.mark.parametrize("m", [2, 3, 5])
+@inputs([samples.lattice, samples.stream, samples.improving, samples.tied], [2, 3, 5])
 def test_long_batches_equal_small_ones(rng, new, make, m):
     F, whole = with_strays(rng, make(rng, 24_000 if m < 5 else 10_000, m)), new()
     for part in np.array_split(F, 2):

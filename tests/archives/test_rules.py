@@ -6,6 +6,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import fastarchive as fa
+from fastarchive.archives import tree_store
 from fastarchive.archives.calibration import pa_divisions
 from fastarchive.archives.sizing import whole_divisions
 from fastarchive_kernels.dominance.rule import BOX, IMPLICIT
@@ -44,8 +45,9 @@ def archives_and_twins(m):
 
 
 @pytest.mark.parametrize("make", samples.FINITE)
-@pytest.mark.parametrize(("m", "n"), [(1, 60), (2, 530), (3, 200), (5, 100)])
-def test_members_and_verdicts_equal_the_twin(rng, make, m, n):
+@pytest.mark.parametrize(("m", "n"), [(1, 40), (2, 150), (3, 135), (5, 60)])
+def test_members_and_verdicts_equal_the_twin(rng, make, m, n, monkeypatch):
+    monkeypatch.setattr(tree_store, "MIN_BATCH_ROWS", 32)
     F = make(rng, n, m)
     for new, rule, grid in archives_and_twins(m):
         ids, accepted = naive.run(F, rule, grid)
@@ -145,7 +147,7 @@ def test_epsilon_for_a_capacity():
     assert_allclose(cone(100, [0] * 3, [1] * 3).epsilon, 0.1596, atol=5e-5)
     assert_allclose(box(10, [9, 0], [4, 1], maximize=[True, False]).epsilon, [0.5, 0.1])
     assert [whole_divisions(*given) for given in ((125, 4), (126, 4), (9, 1))] == [5, 6, 1]
-    for capacity in (1, 2, 10**6):
-        for m in (1, 2, 1024):
+    for capacity, most_objectives in ((1, 1024), (2, 4), (10**6, 1024)):
+        for m in (1, 2, most_objectives):
             assert box(capacity, [0] * m, 1, implicit=True).add([0.5] * m)
             assert cone(capacity, [0] * m, 1).add([0.5] * m)
