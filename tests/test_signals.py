@@ -6,13 +6,15 @@
 import collections
 import copy
 import gc
+import itertools
+import pkgutil
 import signal
 import sys
 import tempfile
 import time
-import zipfile
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import fastarchive as fa
@@ -156,31 +158,75 @@ def test_a_signal_at_any_moment_is_raised_and_leaves_all_whole(seed):
     assert output(process) == "{}"
 
 
+class RaisingHandler:
+    def __init__(self, error):
+        self.error = error
+
+    def __call__(self, *_):
+        raise self.error
+
+
+@pytest.fixture
+def signal_inside(monkeypatch):
+    """Makes a library's function start with a signal whose handler raises an error."""
+    before = signal.getsignal(signal.SIGUSR1)
+
+    def arrange(function, error):
+        signal.signal(signal.SIGUSR1, RaisingHandler(error))
+        original = pkgutil.resolve_name(function)
+        calls = itertools.count()
+
+        def interrupted(*arguments, **keywords):
+            if next(calls) == 0:
+                signal.raise_signal(signal.SIGUSR1)
+            return original(*arguments, **keywords)
+
+        monkeypatch.setattr(function, interrupted)
+
+    yield arrange
+    signal.signal(signal.SIGUSR1, before)
+
+
+FRAME = pd.DataFrame({"a": [1, 2], "b": [2, 1]})
+WRITERS = {
+    "npz": lambda path: fa.ParetoArchive().save(path),
+    "npy": lambda path: np.save(path, FRAME),
+    "xlsx": FRAME.to_excel,
+    "parquet": FRAME.to_parquet,
+    "gz": FRAME.to_csv,
+}
+
+
+@posix_only
+@pytest.mark.parametrize("error", [KeyboardInterrupt, AlarmError, TimeoutError])
+@pytest.mark.parametrize(
+    ("suffix", "function"),
+    [
+        ("npz", "numpy.lib.format.read_magic"),
+        ("npy", "numpy.load"),
+        ("xlsx", "openpyxl.load_workbook"),
+        ("xlsx", "openpyxl.worksheet._reader.WorkSheetParser.parse_row"),
+        ("parquet", "pyarrow.parquet.ParquetFile"),
+        ("parquet", "pyarrow.parquet.ParquetFile.iter_batches"),
+        ("gz", "gzip.open"),
+    ],
+)
+def test_a_signal_is_not_reported_as_a_bad_file(tmp_path, signal_inside, suffix, function, error):
+    path = tmp_path / f"points.{suffix}"
+    WRITERS[suffix](path)
+    signal_inside(function, error)
+    with pytest.raises(error):
+        (fa.load if suffix == "npz" else fa.read_points)(path)
+
+
 @posix_only
 @pytest.mark.parametrize("error", [KeyboardInterrupt, AlarmError])
-def test_a_signal_is_not_reported_as_a_bad_file(tmp_path, monkeypatch, error):
-    def handler(*_):
-        raise error
-
-    def interrupted(*_, **__):
-        signal.raise_signal(signal.SIGUSR1)
-
-    path, archive = tmp_path / "archive.npz", fa.ParetoArchive()
-    archive.save(path)
-    np.save(tmp_path / "points.npy", np.eye(2))
-    monkeypatch.setattr(np.lib.format, "read_magic", interrupted)
-    monkeypatch.setattr(np, "load", interrupted)
-    # An entry that is left open makes the zip file raise as it closes.
-    monkeypatch.setattr(zipfile._ZipWriteFile, "__enter__", interrupted, raising=False)
-    monkeypatch.setattr(sys, "unraisablehook", lambda _: None)
-    before = signal.signal(signal.SIGUSR1, handler)
-    try:
-        for call in (fa.load, archive.save, lambda _: fa.read_points(tmp_path / "points.npy")):
-            with pytest.raises(error):
-                call(path)
-        gc.collect()
-    finally:
-        signal.signal(signal.SIGUSR1, before)
+def test_a_signal_during_a_save_leaves_the_old_file(write, signal_inside, error):
+    path = write("old")
+    signal_inside("zipfile._ZipWriteFile.__enter__", error)
+    with pytest.raises(error):
+        fa.ParetoArchive().save(path)
+    assert [file.read_text() for file in path.parent.iterdir()] == ["old"]
 
 
 def test_every_public_function_is_called(tmp_path):

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from fastarchive_kernels.arrays import Ints
 
-from .._utils.interruptions import unmasking_interruptions
+from .._utils.signals import HeldSignals
 from .table import Advance
 from .typed_table import TypedTable, printable_values, unit_of_dtype
 from .values.marks import DecimalMarks
@@ -17,13 +17,14 @@ from .values.marks import DecimalMarks
 class NpyTable(TypedTable):
     """A two-dimensional array, one column, or records with named fields."""
 
-    @unmasking_interruptions()
     def __init__(self, source: str, path: str, advance: Advance, marks: DecimalMarks) -> None:
         super().__init__(source, advance, marks)
-        try:
-            array = np.load(path, mmap_mode="r", allow_pickle=False)
-        except Exception as error:  # NumPy's header parser raises a wide range of types.
-            raise self.error(f"this .npy file is damaged or holds objects ({error})") from None
+        # NumPy's header parser raises a wide range of types, so no signal handler may add to them.
+        with HeldSignals(escapable=True):
+            try:
+                array = np.load(path, mmap_mode="r", allow_pickle=False)
+            except Exception as error:
+                raise self.error(f"this .npy file is damaged or holds objects ({error})") from None
         fields = array.dtype.names
         if fields and array.ndim == 1:
             dtypes = [array.dtype[name] for name in fields]

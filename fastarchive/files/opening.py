@@ -69,6 +69,8 @@ def open_table(
 def _naming_damage(source: str) -> Iterator[None]:
     try:
         yield
+    except TimeoutError:  # This `OSError` is an alarm's or a network's, and no fault of the file.
+        raise
     except (EOFError, OSError, lzma.LZMAError, zlib.error) as error:
         raise TableError(f"{source}: the file is damaged or cut short ({error})") from None
 

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from fastarchive_kernels.arrays import Ints
 
 from .._utils.extras import require
+from .._utils.signals import HeldSignals
 from .table import Advance
 from .typed_table import CATEGORIES, TEXT, TypedTable, printable_values
 from .values.formats import DATES, DURATIONS
@@ -46,10 +47,12 @@ class ParquetTable(TypedTable):
 
     @contextlib.contextmanager
     def _naming_damage(self) -> Iterator[None]:
-        try:
-            yield
-        except (self._arrow.ArrowException, OSError, ValueError) as error:
-            raise self.error(f"this Parquet file is damaged ({error})") from None
+        # A signal handler may raise these types too, such as `TimeoutError`.
+        with HeldSignals(escapable=True):
+            try:
+                yield
+            except (self._arrow.ArrowException, OSError, ValueError) as error:
+                raise self.error(f"this Parquet file is damaged ({error})") from None
 
     def _is_number(self, kind: Any) -> bool:
         types = self._arrow.types
@@ -69,7 +72,13 @@ class ParquetTable(TypedTable):
 
     def _batches(self, rows: int) -> Iterator[Any]:
         with self._naming_damage():
-            yield from self._file.iter_batches(rows, use_threads=False)
+            batches = self._file.iter_batches(rows, use_threads=False)
+        while True:
+            with self._naming_damage():
+                batch = next(batches, None)
+            if batch is None:
+                return
+            yield batch
 
     def _column(self, batch: Any, column: int) -> tuple[NDArray[Any], NDArray[np.bool_] | None]:
         values = batch.column(column)

@@ -10,7 +10,7 @@ from typing import IO, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._utils.interruptions import unmasking_interruptions
+from .._utils.signals import HeldSignals
 from .atomic import replacing
 
 # Deflate cannot shrink anything by more than this.
@@ -18,7 +18,6 @@ _MAX_COMPRESSION = 1032
 _ARRAY = "$array"
 
 
-@unmasking_interruptions()
 def write_state(
     path: str | os.PathLike[str], what: str, version: int, state: dict[str, Any]
 ) -> None:
@@ -26,17 +25,24 @@ def write_state(
     arrays: dict[str, NDArray[Any]] = {}
     header = json.dumps(_without_arrays(state, "", arrays))
     entries = {"format": f"fastarchive {what}", "version": version, "state": header} | arrays
-    with replacing(os.fspath(path)) as stream, zipfile.ZipFile(stream, "w") as container:
-        for name, value in (entries | {"checksum": _checksum(header, arrays)}).items():
+    entries["checksum"] = _checksum(header, arrays)
+    # An exception halfway through opening an entry would make `zipfile` raise its own as it closes.
+    # A signal that was held is handled before the file is replaced.
+    with (
+        replacing(path) as stream,
+        HeldSignals(escapable=True),
+        zipfile.ZipFile(stream, "w") as container,
+    ):
+        for name, value in entries.items():
             with container.open(f"{name}.npy", "w", force_zip64=True) as entry:
                 np.lib.format.write_array(entry, np.asarray(value), allow_pickle=False)
 
 
-@unmasking_interruptions()
 def read_state(path: str | os.PathLike[str], what: str, newest: int) -> tuple[int, dict[str, Any]]:
     """The format version and the state in a file. A foreign or damaged one is a `ValueError`."""
     name = os.fspath(path)
-    with open(name, "rb") as stream:
+    # Any exception below counts as damage, so no signal handler may raise one there.
+    with open(name, "rb") as stream, HeldSignals(escapable=True):
         try:
             return _read(stream, what, newest)
         except _RefusalError as refusal:
@@ -45,11 +51,11 @@ def read_state(path: str | os.PathLike[str], what: str, newest: int) -> tuple[in
             raise
         except Exception as error:  # The zip and NumPy readers raise a dozen kinds.
             problem = f"{name} is damaged, or is not a fastarchive {what}"
-            raise ValueError(f"{problem} ({error or type(error).__name__})") from error
+            raise ValueError(f"{problem} ({str(error) or type(error).__name__})") from error
 
 
 class _RefusalError(Exception):
-    pass
+    """Why a file is not read, in words that follow its name."""
 
 
 def _read(stream: IO[bytes], what: str, newest: int) -> tuple[int, dict[str, Any]]:
@@ -70,7 +76,8 @@ def _read(stream: IO[bytes], what: str, newest: int) -> tuple[int, dict[str, Any
                 f"is in format version {version}, and this release of fastarchive reads 1 to "
                 f"{newest}; upgrade fastarchive"
             )
-        header, checksum = str(take("state")), str(take("checksum"))
+        header = str(take("state"))
+        checksum = str(take("checksum"))
         arrays = {key: take(key) for key in list(entries)}
     # Kernels trust the sizes and row numbers in a state, so an edited one must not reach them.
     if checksum != _checksum(header, arrays):
@@ -82,14 +89,13 @@ def _read(stream: IO[bytes], what: str, newest: int) -> tuple[int, dict[str, Any
 
 def _read_array(container: zipfile.ZipFile, entry: zipfile.ZipInfo, length: int) -> NDArray[Any]:
     """An entry, once it is sure that the size it declares is really there."""
-    most = length * (1 if entry.compress_type == zipfile.ZIP_STORED else _MAX_COMPRESSION)
+    max_size = length * (1 if entry.compress_type == zipfile.ZIP_STORED else _MAX_COMPRESSION)
     with container.open(entry) as stream:
-        narrow = np.lib.format.read_magic(stream) == (1, 0)
-        read = (
-            np.lib.format.read_array_header_1_0 if narrow else np.lib.format.read_array_header_2_0
-        )
-        shape, _, dtype = read(stream)
-        if not math.prod(shape) * dtype.itemsize <= entry.file_size <= most:
+        if np.lib.format.read_magic(stream) == (1, 0):
+            shape, _, dtype = np.lib.format.read_array_header_1_0(stream)
+        else:
+            shape, _, dtype = np.lib.format.read_array_header_2_0(stream)
+        if not math.prod(shape) * dtype.itemsize <= entry.file_size <= max_size:
             raise _RefusalError(f"is damaged: {entry.filename} declares more data than it holds")
         stream.seek(0)
         return np.lib.format.read_array(stream, allow_pickle=False)
@@ -100,7 +106,7 @@ def _without_arrays(value: Any, name: str, arrays: dict[str, NDArray[Any]]) -> A
         arrays[name] = value
         return {_ARRAY: name}
     if isinstance(value, dict):
-        prefix = name and f"{name}."
+        prefix = f"{name}." if name else ""
         return {key: _without_arrays(item, prefix + key, arrays) for key, item in value.items()}
     return value.item() if isinstance(value, np.generic) else value
 

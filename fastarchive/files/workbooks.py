@@ -1,4 +1,9 @@
-"""Presents a sheet of an xlsx workbook as CSV text, so that one set of rules reads both."""
+"""Presents a sheet of an xlsx workbook as CSV text, so that one set of rules reads both.
+
+Zip, XML and openpyxl errors have no common base, so any exception from openpyxl counts as damage.
+It therefore works on another thread, where no signal handler can raise. Holding signals back would
+keep Ctrl-C waiting, as a large workbook takes many seconds to load.
+"""
 
 import io
 import itertools
@@ -10,7 +15,7 @@ from dataclasses import replace
 from typing import Any
 
 from .._utils.extras import require
-from .._utils.interruptions import unmasking_interruptions
+from .._utils.threads import interruptibly
 from .cells import as_cell, join_cells
 from .table import Advance, ReadOptions, Table, TableError
 from .text_table import TextTable
@@ -35,7 +40,6 @@ class _ReportingFile(io.FileIO):
         return data
 
 
-@unmasking_interruptions()
 def open_workbook(
     source: str, path: str, options: ReadOptions, closing: ExitStack, advance: Advance
 ) -> Table:
@@ -45,11 +49,7 @@ def open_workbook(
     stream = closing.enter_context(_ReportingFile(path, advance))
     closing.enter_context(warnings.catch_warnings())
     warnings.filterwarnings("ignore", module="openpyxl")  # About styles and the like.
-    try:
-        book = openpyxl.load_workbook(stream, read_only=True, data_only=True)
-    except Exception as error:  # Zip, XML and openpyxl errors have no common base.
-        problem = f"this is not a readable xlsx workbook ({error}); unpack a .zip or .npz first"
-        raise TableError(f"{source}: {problem}") from None
+    book = interruptibly(lambda stop: _load(source, openpyxl, stream))
     closing.callback(book.close)
     titles = ", ".join(repr(sheet.title) for sheet in book.worksheets)
     if options.sheet is not None:
@@ -67,25 +67,38 @@ def open_workbook(
     return TextTable(source, text, replace(options, delimiter=","), typed_columns)
 
 
-def _rows(source: str, sheet: Any) -> Iterator[tuple[object, ...]]:
+def _load(source: str, openpyxl: Any, stream: io.FileIO) -> Any:
+    """The workbook. After Ctrl-C the caller closes the stream, which ends this too."""
+    try:
+        return openpyxl.load_workbook(stream, read_only=True, data_only=True)
+    except Exception as error:
+        problem = f"this is not a readable xlsx workbook ({error}); unpack a .zip or .npz first"
+        raise TableError(f"{source}: {problem}") from None
+
+
+def _row_blocks(source: str, sheet: Any, size: int) -> Iterator[list[tuple[object, ...]]]:
     sheet.reset_dimensions()  # Some writers declare a size that would cut the table short.
-    with unmasking_interruptions():
+    rows = sheet.iter_rows(values_only=True)
+
+    def next_block(stop: object) -> list[tuple[object, ...]]:
         try:
-            yield from sheet.iter_rows(values_only=True)
+            return list(itertools.islice(rows, size))
         except Exception as error:
             raise TableError(f"{source}: sheet {sheet.title!r} is damaged ({error})") from None
 
+    while block := interruptibly(next_block):
+        yield block
+
 
 def _has_numbers(source: str, sheet: Any) -> bool:
-    rows = itertools.islice(_rows(source, sheet), _SAMPLE_ROWS)
+    rows = next(_row_blocks(source, sheet, _SAMPLE_ROWS), [])
     return sum(any(type(value) in (int, float) for value in row) for row in rows) > 1
 
 
 def _as_text(source: str, sheet: Any, typed_columns: set[int]) -> Iterator[bytes]:
     """A sheet as CSV. The columns in which it starts with fractions join `typed_columns`."""
-    rows = _rows(source, sheet)
     width = margin = None
-    while block := list(itertools.islice(rows, _ROWS_PER_BLOCK)):
+    for block in _row_blocks(source, sheet, _ROWS_PER_BLOCK):
         if width is None:
             # A sheet leaves out the empty cells that end a row, and may have an empty margin.
             used = [k for row in block for k, value in enumerate(row) if value is not None]
