@@ -1,13 +1,14 @@
 """Keeps a spreadsheet's last row of sums from passing for a very good or a very bad point."""
 
 import dataclasses
+import re
 from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from fastarchive_kernels.arrays import Floats
 
-from .cells import split_record
+from .cells import WHITESPACE, split_record
 from .table import Block, Table
 
 _LABELS = (b"total", b"totals", b"grand total", b"sum")
@@ -18,8 +19,8 @@ _TOLERANCE = 1e-3
 def without_totals(table: Table, blocks: Iterable[Block], start_of_data: bytes) -> Iterator[Block]:
     """Pass over a last row that is labelled as a total and holds the sums of the other rows.
 
-    Raises if it holds other numbers, as it may then be a design of that name. A label that stands
-    in `start_of_data` more than once is a category, and its row is left alone.
+    Raises if it holds other numbers, as it may then be a design of that name. A label that fills
+    several cells in `start_of_data` is a category, and its row is left alone.
     """
     sums: Floats | float = 0.0
     rows = 0
@@ -34,7 +35,7 @@ def without_totals(table: Table, blocks: Iterable[Block], start_of_data: bytes) 
         return
     cells = split_record(last.texts(np.array([-1]), False)[0], table.delimiter).cells
     label = next(cell for cell in cells if cell).lower().rstrip(b":")
-    if label not in _LABELS or start_of_data.lower().count(label) > 1:
+    if label not in _LABELS or _count_cells(start_of_data, label, table.delimiter) > 1:
         yield last
         return
     line = int(last.lines[-1])
@@ -49,6 +50,14 @@ def without_totals(table: Table, blocks: Iterable[Block], start_of_data: bytes) 
         yield dataclasses.replace(
             last, values=last.values[:-1], lines=last.lines[:-1], sets=last.sets[:-1], labels=labels
         )
+
+
+def _count_cells(text: bytes, label: bytes, delimiter: bytes) -> int:
+    """How many cells hold just a label. "Consumer" holds "sum" too, but among other letters."""
+    separators = b" \t" if delimiter == WHITESPACE else re.escape(delimiter)
+    in_cell = rb"[^\r\n" + separators + b"]"
+    cell = rb'(?<!%b) *"?%b:*"? *(?!%b)' % (in_cell, label, in_cell)
+    return len(re.findall(cell, text.lower()))
 
 
 def _add_columns(earlier: Floats | float, values: Floats) -> Floats:

@@ -59,17 +59,27 @@ class Frame:
 
     def values(self, name: Any) -> NDArray[Any]:
         """A column as numbers that convert exactly to float64, with NaN where one is missing."""
-        column = column_of(self._native[name]) or Column(self._frame.get_column(name).to_numpy())
+        column = self._column(name)
         if column.missing is None and is_readable(column.values):
             return column.values
-        if column.values.dtype == object:
-            missing = self._frame.get_column(name).is_null().to_numpy()
-            column = Column(_without_gaps(column.values, missing), missing)
         return column_floats(column, f"column {name!r}")
 
-    def holds_days(self, name: Any) -> bool:
-        """Whether a column holds dates without times, whose values count days."""
-        return bool(self._frame.get_column(name).dtype == self._narwhals.Date)
+    def time_unit(self, name: Any) -> np.timedelta64 | None:
+        """What the `values` of a column of times count, or None for any other column."""
+        dtype = self._column(name).values.dtype
+        if dtype == np.dtype("datetime64[D]"):
+            return np.timedelta64(1, "D")
+        if dtype.kind in "mM":
+            return np.timedelta64(1, "us")
+        is_time_of_day = self._frame.get_column(name).dtype == self._narwhals.Time
+        return np.timedelta64(1, "ns") if is_time_of_day else None
+
+    def _column(self, name: Any) -> Column:
+        column = column_of(self._native[name]) or Column(self._frame.get_column(name).to_numpy())
+        if column.values.dtype != object:
+            return column
+        missing = self._frame.get_column(name).is_null().to_numpy()
+        return Column(_without_gaps(column.values, missing), missing)
 
     def violations(self, constraints: list[Hashable]) -> Floats:
         """By how much each row's constraints are above 0 in all, or NaN if one is missing."""

@@ -31,8 +31,6 @@ from .columns import ColumnNames, Frame
 TableT = TypeVar("TableT")
 BoxSize: TypeAlias = float | datetime.timedelta
 
-_MICROSECONDS_PER_DAY = 86_400e6
-
 
 def pareto_front(
     table: TableT,
@@ -79,7 +77,8 @@ def pareto_front(
     Raises
     ------
     TypeError
-        If `table` is not a table, or an objective or a constraint holds text.
+        If `table` is not a table, an objective or a constraint holds text, or `epsilon` gives a
+        duration for a column without times.
     ValueError
         If a name is unknown or has two roles, a value has more digits than float64 holds, or
         `epsilon` or `size` meets a nondominated row with an infinite value.
@@ -163,8 +162,10 @@ def _box_sizes(epsilon: Any, objectives: list[Hashable], frame: Frame) -> Floats
         if isinstance(value, datetime.timedelta):
             value = np.timedelta64(value)
         size = as_number(value, f"epsilon for {name!r}")
-        if isinstance(value, np.timedelta64) and frame.holds_days(name):
-            size /= _MICROSECONDS_PER_DAY
+        if isinstance(value, np.timedelta64):
+            if (unit := frame.time_unit(name)) is None:
+                raise TypeError(f"epsilon for {name!r} is a duration, but that column has no times")
+            size = float(value / unit)
         if not 0 < size < np.inf:
             raise ValueError(f"epsilon for {name!r} must be above 0 and finite, not {given[name]}")
         sizes.append(size)
@@ -209,7 +210,8 @@ def _front_rows(
     best = np.flatnonzero(
         is_nondominated(F, violation=violation, groups=groups, keep_duplicates=keep_duplicates)
     )
-    return (best if complete is None else complete[best]), None if groups is None else groups[best]
+    rows = best if complete is None else complete[best]
+    return rows, None if groups is None else groups[best]
 
 
 def _reduced(

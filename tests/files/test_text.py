@@ -195,6 +195,16 @@ def test_a_row_of_true_totals_is_passed_over(write, cli, monkeypatch, block_rows
     assert "passed over the row of totals on line 5" in errors
 
 
+@pytest.mark.parametrize("delimiter", [",", ";", "\t", " ", "|"])
+@pytest.mark.parametrize(
+    ("name", "last", "rows"),
+    [("consumer", "Sum", 2), ("TotalEnergies", "Total", 2), ("sum", "Sum", 3), ('"Sum"', "sum", 3)],
+)
+def test_only_a_whole_cell_makes_total_a_category(write, delimiter, name, last, rows):
+    text = f"n,a,b\n{name},1,2\ny,2,1\n{last},3,3\n".replace(",", delimiter)
+    assert fa.read_points(write(text)).F.tolist() == [[1, 2], [2, 1], [3, 3]][:rows]
+
+
 def test_a_hash_inside_a_quoted_cell_is_no_comment(write):
     points = fa.read_points(write('a,b,note\n1,2,"see\n#12,3,4\n#x,3,4"\n3,4,"b\n#5"\n'), "a,b")
     assert (points.F.tolist(), points.notes) == ([[1, 2], [3, 4]], ())

@@ -153,6 +153,13 @@ def test_files_of_mixed_formats_and_column_orders(rows, table, tmp_path, monkeyp
         assert_same(archive, filled(ORDER_FREE[kind], F, X.astype(float), violation))
 
 
+def test_an_empty_column_of_designs_leaves_no_doubt_about_the_objectives(write):
+    path = write("a,b,x\n1,2,\n2,1,\n")
+    assert reduce_files([path], designs="x").F.tolist() == [[1, 2], [2, 1]]
+    with pytest.raises(ValueError, match="name the objectives"):
+        reduce_files([path])
+
+
 def test_files_take_the_options_of_the_reader(write):
     paths = [write("1;2\n3,5;4\n5;1,5\n", "a"), write("1;2\n0,5;9\n", "b")]
     archive = reduce_files(paths, header=True, delimiter=";", decimal=",")

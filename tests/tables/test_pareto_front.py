@@ -1,6 +1,6 @@
 import subprocess
 import sys
-from datetime import date, timedelta
+from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 
 import moocore
@@ -126,11 +126,25 @@ def test_epsilon_and_size_reduce_each_groups_front(rng, make):
     assert set(few) < set(ids(fa.pareto_front(table, **options)))
 
 
-def test_a_box_of_time_may_be_a_timedelta():
-    days = [date(2024, 1, 1) + timedelta(k) for k in range(28)]
-    table = pl.DataFrame({"day": days, "took": [timedelta(-k) for k in range(28)]})
-    front = fa.pareto_front(table, minimize=["day", "took"], epsilon=timedelta(7))
-    assert 4 <= len(front) <= 5
+DAYS = [date(1970, 1, 1) + timedelta(k) for k in range(28)]
+MOMENTS = [datetime(1970, 1, 1, 0, k) for k in range(28)]
+
+
+@pytest.mark.parametrize(
+    ("make", "times", "box"),
+    [
+        *((make, DAYS, timedelta(7)) for make in (pd.DataFrame, pl.DataFrame, pa.table)),
+        *((make, MOMENTS, timedelta(minutes=7)) for make in (pd.DataFrame, pl.DataFrame, pa.table)),
+        (pd.DataFrame, [timedelta(k) for k in range(28)], np.timedelta64(1, "W")),
+        (pl.DataFrame, [time(0, k) for k in range(28)], timedelta(minutes=7)),
+    ],
+)
+def test_a_box_of_time_may_be_a_timedelta(make, times, box):
+    table = make({"when": times, "left": list(range(27, -1, -1))})
+    front = fa.pareto_front(table, minimize=["when", "left"], epsilon={"when": box, "left": 0.5})
+    assert np.asarray(front["left"]).tolist() == [21, 14, 7, 0]
+    with pytest.raises(TypeError, match="epsilon for 'left' is a duration"):
+        fa.pareto_front(table, minimize=["when", "left"], epsilon=box)
 
 
 TABLE = pd.DataFrame({"a": [1, 0], "b": [1, np.inf], "name": ["x", "y"], "big": [2**53 + 1, 0]})

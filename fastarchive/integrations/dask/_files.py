@@ -119,10 +119,12 @@ class _Job:
         if self.violation is not None and len(violation) != 1:
             raise table.error("violation must name one column")
         if self.objectives is None:
-            objectives = [column for column in table.numeric if column not in designs + violation]
-            for column in table.doubtful:  # A task has nowhere to leave a note.
+            others = designs + violation
+            objectives = [column for column in table.numeric if column not in others]
+            doubtful = [column for column in table.doubtful if column not in others]
+            if doubtful:  # A task has nowhere to leave a note.
                 problem = "this column is mostly text or empty; name the objectives"
-                raise table.error(problem, column=column)
+                raise table.error(problem, column=doubtful[0])
         else:
             objectives = choose_columns(table, self.objectives)
         if not objectives:
