@@ -24,7 +24,7 @@ def cpu_quota() -> float:
 
 @functools.lru_cache(maxsize=1)
 def _recent_quota(second: int) -> float:
-    """A quota can change, but reading it takes longer than many calls: so once a second."""
+    """The quota, read once a second: it can change, but reading it is slower than many calls."""
     return cpu_quota()
 
 

@@ -13,7 +13,8 @@ def progress_bar(
     total: int | None, unit: str, show: bool | None = None
 ) -> Iterator[Callable[[int], object]]:
     """A function that advances a bar on standard error. None shows it if that is a terminal."""
-    if not (sys.stderr is not None and sys.stderr.isatty() if show is None else show):
+    is_terminal = show is None and sys.stderr is not None and sys.stderr.isatty()
+    if not (show or is_terminal):
         yield lambda steps: None
         return
     from tqdm import tqdm

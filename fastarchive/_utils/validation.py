@@ -25,7 +25,9 @@ class BadValueError(ValueError):
 
     def __init__(self, message: str, row: int = 0, column: int = 0, problem: str = "") -> None:
         super().__init__(message)
-        self.row, self.column, self.problem = row, column, problem
+        self.row = row
+        self.column = column
+        self.problem = problem
 
 
 def check_values(values: Floats, bad: Bools, name: str, reason: str) -> None:
@@ -34,6 +36,7 @@ def check_values(values: Floats, bad: Bools, name: str, reason: str) -> None:
         index = np.unravel_index(bad.argmax(), bad.shape)
         value = float(values[index])
         problem = f"is {'NaN' if np.isnan(value) else value}, {reason}"
+        # A vector counts as one row, and a single number as its first column.
         row, column = (0, 0, *map(int, index))[-2:]
         raise BadValueError(f"{position(name, index)} {problem}", row, column, problem)
 

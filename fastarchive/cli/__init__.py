@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from .arguments import STANDARD_OUTPUT, UsageError, parse_arguments
 
 _MISTAKE = 2
+# A shell reports a command that a signal ended as 128 plus its number: SIGINT and SIGPIPE.
 _INTERRUPTED = 130
 _CLOSED_PIPE = 141
 

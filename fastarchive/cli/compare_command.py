@@ -15,11 +15,13 @@ from .users_code import running_users_code, workers_of
 
 def run(arguments: argparse.Namespace) -> None:
     """Run the command."""
-    problems, algorithms = _words(arguments.problems), _words(arguments.algorithms)
+    problems = _words(arguments.problems)
+    algorithms = _words(arguments.algorithms)
     if not arguments.quiet and len(algorithms) > 1:
         require("scipy.stats", "stats", "the summary, which -q leaves out,")
     notes: list[str] = []
-    target, folder = arguments.output, arguments.checkpoint
+    target = arguments.output
+    folder = arguments.checkpoint
     to_file = target not in (None, "-") and (os.path.isfile(target) or not os.path.exists(target))
     scratch = Path(f"{target}.runs") if to_file and folder is None else None
     with contextlib.ExitStack() as stack:

@@ -15,7 +15,8 @@ from ..archives.bounded import BoundedArchive
 from ..archives.epsilon import ConeEpsilonArchive, EpsilonArchive
 from ..archives.paes import AdaptiveGridArchive
 from .arguments import UsageError
-from .inputs import Batch, Inputs
+from .batches import Batch
+from .inputs import Inputs
 from .outputs import check_not_an_input, data_output, picture_output, report, write_rows
 from .rows import Rows
 from .selectors import ArchiveSelector, FiniteSelector, FrontSelector
@@ -73,7 +74,7 @@ def _filter_and_draw(
     method: str, arguments: argparse.Namespace, inputs: Inputs
 ) -> tuple[Kept, list[Archive]]:
     """Filter, and draw the kept rows against a sample of the others, taken as they go by."""
-    from ..plots.fronts import add_grid, draw
+    from ..plots.drawing import draw
     from ..plots.sampling import Sample, sampled
     from ..plots.scene import Scene
 
@@ -98,7 +99,7 @@ def _filter_and_draw(
                 "no point is feasible" if none_feasible else "infeasible rows count as discarded"
             )
         if len(archives) == 1:
-            add_grid(scene, archives[0])
+            scene.add_grid(archives[0])
         save(draw(scene))
     return kept, archives
 

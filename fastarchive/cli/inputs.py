@@ -1,10 +1,9 @@
 """Reads the files of a command as one stream of points, in the columns of the first."""
 
 import argparse
-import contextlib
 import os
 from collections.abc import Iterator
-from dataclasses import dataclass, fields
+from dataclasses import fields
 from typing import NamedTuple
 
 import numpy as np
@@ -15,71 +14,14 @@ from fastarchive_kernels.scans import within_magnitude
 from .._utils.progress import progress_bar
 from .._utils.validation import counted
 from ..files.alignment import Retyping, check_same_units, columns_by_name, matching_columns
-from ..files.cells import decoded
 from ..files.columns import naming_column
 from ..files.opening import open_table
-from ..files.points import check_has_columns, read_whole
-from ..files.table import Block, ReadOptions, Table, TableError
+from ..files.table import ReadOptions, Table
 from .arguments import UsageError
+from .batches import Batch, Source
+from .groups import NO_GROUP, GroupLabels
 from .roles import Roles, choose_roles, choose_senses
-from .rows import NO_GROUP, GroupLabels, Rows
-
-
-@dataclass(frozen=True)
-class Source:
-    """One file of a command."""
-
-    number: int
-    table: Table
-    roles: Roles
-    retyping: Retyping
-
-    def value_error(self, line: int, objective: int, problem: str) -> TableError:
-        """An error about an objective's value, which names its place in the file."""
-        return self.table.error(f"the value {problem}", line, self.roles.objectives[objective])
-
-    def infinity_error(self, line: int, f: Floats) -> TableError:
-        """The error for a row with an infinite value that no other row dominates."""
-        objective = int(np.isinf(f).argmax())
-        problem = f"is {f[objective]}, but this needs finite values in the rows that are best"
-        return self.value_error(line, objective, problem)
-
-
-@dataclass(frozen=True)
-class Batch:
-    """The rows of a block that have every value. They are numbered through all the files."""
-
-    rows: Rows
-    source: Source
-    _block: Block
-    _places: Ints  # Where the rows are in the block.
-
-    @property
-    def sets(self) -> Ints:
-        """Each row's set within its file."""
-        return self._block.sets[self._places]
-
-    @property
-    def lines(self) -> Ints:
-        """Each row's line in its file."""
-        return self._block.lines[self._places]
-
-    def lines_of(self, numbers: Ints) -> Ints:
-        """The lines of some of the rows."""
-        lines: Ints = self.lines[numbers - self.rows.numbers[0]]
-        return lines
-
-    def texts(self, numbers: Ints, cut: bool = False) -> list[bytes]:
-        """Rows as they were typed, or if need be as the first file would have them."""
-        places = self._places[numbers - self.rows.numbers[0]]
-        return self.source.retyping.retyped(self._block.texts(places, cut))
-
-    def names(self) -> list[str]:
-        """Each row's name, if those were asked for and it has one; or else its line."""
-        has_names = len(self._block.labels) > len(self.source.roles.by)
-        cells = self._block.labels[-1] if has_names else [b""] * len(self._block.lines)
-        located = zip(self._places.tolist(), self.lines.tolist(), strict=True)
-        return [decoded(cells[place]).strip() or f"line {line}" for place, line in located]
+from .rows import Rows
 
 
 class SetCount(NamedTuple):
@@ -93,17 +35,21 @@ class SetCount(NamedTuple):
 class Inputs:
     """The files of a command. The first that is read settles the columns.
 
-    Attributes:
-        set_counts: One for each file that has been read, even an empty one.
-        maximize: Whether each objective is maximised.
-        rows: How many complete rows have been read.
+    Attributes
+    ----------
+    set_counts
+        One for each file that has been read, even an empty one.
+    maximize
+        Whether each objective is maximised.
+    rows
+        How many complete rows have been read.
     """
 
     def __init__(self, arguments: argparse.Namespace) -> None:
         if [*arguments.files, getattr(arguments, "front", None)].count("-") > 1:
             raise UsageError("standard input (-) can be read only once")
         self._arguments = arguments
-        self._options = ReadOptions(
+        self.options = ReadOptions(
             **{field.name: getattr(arguments, field.name) for field in fields(ReadOptions)}
         )
         self._first: Source | None = None
@@ -159,7 +105,7 @@ class Inputs:
         total = sum(sizes) if all(sizes) else None
         with progress_bar(total, "B", False if self._arguments.quiet else None) as advance:
             for number, name in enumerate(files):
-                with open_table(name, self._options, advance) as table:
+                with open_table(name, self.options, advance) as table:
                     is_last_chance = number == len(files) - 1 and not self.has_columns
                     if table.width or (is_last_chance and not may_be_empty):
                         yield from self._read(self._source(number, table), with_names)
@@ -173,48 +119,11 @@ class Inputs:
         if self.rows and not self._any_finite:
             self.notes.append("nothing is finite: every objective of every row is infinite")
 
-    def reference_front(self) -> Floats:
-        """The file of --front: by the objectives' names, laid out as the inputs, or them alone."""
-        given = self._options
-        # A front need not share the layout of the inputs.
-        options = ReadOptions(
-            decimal=given.decimal, encoding=given.encoding, thousands=given.thousands
-        )
-        with open_table(self._arguments.front, options) as table:
-            columns = self._objectives_in_front(table)
-            points = read_whole(table, columns)
-            # Bare numbers in a front are taken to be in the units of the inputs.
-            pairs = zip(self.first.roles.objectives, columns, strict=True)
-            check_same_units(self.first.table, table, [p for p in pairs if table.unit(p[1])])
-        if not len(points.F):
-            raise table.error("the front has no rows")
-        if not np.isfinite(points.F).all():
-            row, place = np.argwhere(~np.isfinite(points.F))[0]
-            raise table.error("a front's values must be finite", points.lines[row], columns[place])
-        self.notes.extend(f"{table.source}: {note}" for note in points.notes)
-        return points.F
-
-    def _by_name(self, table: Table, columns: list[int]) -> list[int] | None:
+    def by_name(self, table: Table, columns: list[int]) -> list[int] | None:
         """Where some columns of the first file are in another, if their names tell."""
         if self._named is None or self._named.names is None:
             return None
         return columns_by_name(table, [self._named.names[column] for column in columns])
-
-    def _objectives_in_front(self, table: Table) -> list[int]:
-        check_has_columns(table)
-        first = self.first.table
-        objectives = self.first.roles.objectives
-        if (columns := self._by_name(table, objectives)) is not None:
-            return columns
-        if table.width == first.width and not (table.header and first.header):
-            return objectives
-        if len(table.numeric) == len(objectives):
-            return table.numeric
-        if self._arguments.objectives is not None and not (table.header and first.header):
-            with contextlib.suppress(TableError):
-                return choose_roles(table, self._arguments).objectives
-        found = counted(len(table.numeric), "numeric column")
-        raise table.error(f"found {found} for the objectives {', '.join(self.labels)}")
 
     def _source(self, number: int, table: Table) -> Source:
         """Settle the roles of a file's columns: by the options if it is first, or by the first."""
@@ -239,7 +148,7 @@ class Inputs:
         return Source(number, table, roles, Retyping(first.table, table, places))
 
     def _roles_in_other_width(self, table: Table) -> Roles:
-        named = [self._by_name(table, columns) for columns in self.first.roles.lists]
+        named = [self.by_name(table, columns) for columns in self.first.roles.lists]
         found = [columns for columns in named if columns is not None]
         return Roles(*found) if len(found) == len(named) else choose_roles(table, self._arguments)
 

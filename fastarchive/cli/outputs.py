@@ -87,5 +87,6 @@ def write_rows(stream: IO[bytes], header: bytes | None, rows: Iterable[bytes]) -
 
 def report(arguments: argparse.Namespace, summary: str, notes: Iterable[str] = ()) -> None:
     """Print the summary unless asked not to. Notes tell of rows left out, so they always show."""
-    for line in [*notes] if arguments.quiet else [*notes, summary]:
+    lines = notes if arguments.quiet else [*notes, summary]
+    for line in lines:
         print(f"fastarchive: {line}", file=sys.stderr)

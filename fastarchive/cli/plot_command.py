@@ -7,12 +7,13 @@ import numpy as np
 
 from .._utils.validation import counted
 from ..files.atomic import replacing
-from ..plots.fronts import draw
+from ..plots.drawing import draw
 from ..plots.page import is_page, plotly_script, write_page
 from ..plots.sampling import MAX_POINTS, Sample, Series, sampled
 from ..plots.scene import Scene
 from .inputs import Inputs
 from .outputs import check_not_an_input, picture_output, report
+from .reference_front import reference_front
 
 # A file with more sets than there are colours is drawn as one.
 _MAX_SETS = 10
@@ -42,7 +43,7 @@ def run(arguments: argparse.Namespace) -> None:
 def _read_scene(inputs: Inputs, arguments: argparse.Namespace, with_names: bool) -> Scene:
     series = _read_series(inputs, arguments.files, with_names)
     if arguments.front is not None:
-        series.append(sampled(inputs.reference_front(), "reference", "reference"))
+        series.append(sampled(reference_front(inputs, arguments), "reference", "reference"))
     return Scene(series, inputs.axis_names, inputs.maximize)
 
 

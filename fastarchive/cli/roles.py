@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 from .._utils.validation import MAX_OBJECTIVES, counted
 from ..files.columns import choose_columns
-from ..files.points import check_has_columns
 from ..files.table import Table
 from .arguments import UsageError
 
@@ -36,7 +35,7 @@ class Roles:
 
 def choose_roles(table: Table, arguments: argparse.Namespace) -> Roles:
     """The roles that the options give to a file's columns."""
-    check_has_columns(table)
+    table.check_has_columns()
     violation = _chosen(table, arguments.violation)
     if len(violation) > 1:
         raise UsageError("--violation takes one column")

@@ -16,6 +16,7 @@ from ..indicators.volume import TooSlowError
 from .arguments import UsageError
 from .inputs import Inputs
 from .outputs import check_not_an_input, data_output, report, write_lines
+from .reference_front import reference_front
 from .scored_sets import ScoredSet, read_sets
 
 
@@ -28,7 +29,7 @@ def run(arguments: argparse.Namespace) -> None:
         sets = read_sets(inputs, arguments.keep_empty)
         outcome = f"scored {counted(len(sets), 'set')}"
         if any(len(one.front) for one in sets):
-            front = None if arguments.front is None else inputs.reference_front()
+            front = None if arguments.front is None else reference_front(inputs, arguments)
             ref = _reference_point(arguments.ref, inputs.maximize, sets, front)
             scores = [_scores(one, sets, front, ref, inputs.maximize, arguments) for one in sets]
             outcome += f" with --ref {','.join(map(repr, ref.tolist()))}"

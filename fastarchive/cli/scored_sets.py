@@ -9,8 +9,10 @@ from fastarchive_kernels.arrays import Floats, Ints
 
 from .._utils.group_codes import split_by_group
 from .._utils.validation import counted
-from .inputs import Batch, Inputs, SetCount, Source
-from .rows import NO_GROUP, Fronts, Rows
+from .batches import Batch, Source
+from .groups import NO_GROUP
+from .inputs import Inputs, SetCount
+from .rows import Fronts, Rows
 
 
 class ScoredSet(NamedTuple):
@@ -55,7 +57,17 @@ def read_sets(inputs: Inputs, keep_empty: bool) -> list[ScoredSet]:
             key = list(code_of)[best.groups[row]]
             raise sources[key.file].infinity_error(best.numbers[row], best.F[row])
         front_of = {code: best.F[part] for code, part in split_by_group(best.groups).items()}
+    return _in_order(inputs, keep_empty, code_of, sizes, front_of)
 
+
+def _in_order(
+    inputs: Inputs,
+    keep_empty: bool,
+    code_of: dict[_Key, int],
+    sizes: Counter[int],
+    front_of: dict[int, Floats],
+) -> list[ScoredSet]:
+    """The sets by file, set and group. Empty ones get a place among them, or else a note."""
     keys_of: list[list[_Key]] = [[] for _ in inputs.set_counts]
     for key in code_of:
         keys_of[key.file].append(key)
@@ -81,6 +93,7 @@ def _codes(batch: Batch, code_of: dict[_Key, int], sizes: Counter[int]) -> Ints:
     """Number each row's scored set, adding new sets to `code_of` and the rows to their `sizes`."""
     sets = batch.sets
     groups = np.full_like(sets, NO_GROUP) if batch.rows.groups is None else batch.rows.groups
+    # One integer for each pair of a set and a group. The groups run from -1 to their greatest.
     pairs = (sets - sets[0]) * (groups.max() + 2) + groups
     _, firsts, inverse, counts = np.unique(
         pairs, return_index=True, return_inverse=True, return_counts=True

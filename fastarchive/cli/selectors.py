@@ -11,7 +11,7 @@ from fastarchive_kernels.scans import within_magnitude
 from .._utils.group_codes import split_by_group
 from .._utils.validation import LARGEST_FLOAT, BadValueError
 from ..archives.base import Archive
-from .inputs import Batch, Source
+from .batches import Batch, Source
 from .rows import Fronts, Rows, concatenate
 
 
@@ -123,7 +123,10 @@ class FiniteSelector:
 
     def check_infinities_dominated(self, members: Rows) -> None:
         """Raise for the first row that was set aside and that none of the members dominates."""
-        if self._set_aside is not None and len((left := self._undominated_infinite(members)).F):
+        if self._set_aside is None:
+            return
+        left = self._undominated_infinite(members)
+        if len(left.F):
             source, line = self._place_of[int(left.numbers[0])]
             raise source.infinity_error(line, left.F[0])
 

@@ -9,7 +9,7 @@ from fastarchive_kernels.arrays import Floats, Ints
 from fastarchive_kernels.structures.row_matching import first_equal
 
 from .._utils.validation import counted
-from .inputs import Batch
+from .batches import Batch
 from .rows import Rows, concatenate
 from .selectors import Selector
 

@@ -54,7 +54,8 @@ def _resolve(table: Table, item: str) -> Sequence[int]:
         raise TypeError(f"columns are chosen by strings such as 'cost' or '2-4', not by {item!r}")
     item = item.strip()
     # A number is always a position, even if pandas has named the columns 0, 1, 2.
-    numbers, last = _RANGE.fullmatch(item), _LAST.fullmatch(item)
+    numbers = _RANGE.fullmatch(item)
+    last = _LAST.fullmatch(item)
     if numbers and 1 <= int(numbers[1]) <= int(numbers[2] or numbers[1]) <= table.width:
         return range(int(numbers[1]) - 1, int(numbers[2] or numbers[1]))
     if last and 1 <= int(last[1]) <= table.width:
@@ -71,6 +72,7 @@ def _resolve(table: Table, item: str) -> Sequence[int]:
     shown = ", ".join(filter(None, table.names[:_NAMES_SHOWN]))
     more = ", …" if table.width > _NAMES_SHOWN else ""
     header = table.header or b""
-    if header.decode(errors="ignore").encode() != header:
+    is_utf8 = header.decode(errors="ignore").encode() == header
+    if not is_utf8:
         more += "; the file is not UTF-8, so if these look wrong, set the encoding option"
     raise table.error(f"no column is named {item!r}; there are {shown}{more}")

@@ -128,16 +128,10 @@ def read_points(
     """
     options = ReadOptions(header, delimiter, decimal, encoding, sheet, thousands)
     with open_table(path, options) as table:
-        check_has_columns(table)
+        table.check_has_columns()
         return read_whole(
             table, table.default_columns() if columns is None else choose_columns(table, columns)
         )
-
-
-def check_has_columns(table: Table) -> None:
-    """Refuse a file with neither a header nor data, which a failed export leaves."""
-    if table.width == 0:
-        raise table.error("the file holds no table")
 
 
 def read_whole(table: Table, columns: Sequence[int]) -> Points:

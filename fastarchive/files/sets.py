@@ -11,10 +11,13 @@ class SetCounter:
     A set is a run of rows between blank lines or comments. A terminator, which is a line that holds
     only #, also stands for an empty set if no row has come since the previous one.
 
-    Attributes:
-        count: How many sets there have been, with the empty ones.
-        terminated: Whether a terminator has ended any rows. Without that, the lone # lines of a
-            file are more likely to be decoration.
+    Attributes
+    ----------
+    count
+        How many sets there have been, with the empty ones.
+    terminated
+        Whether a terminator has ended any rows. Without that, the lone # lines of a file are more
+        likely to be decoration.
     """
 
     def __init__(self) -> None:

@@ -36,7 +36,8 @@ class Peeked(io.RawIOBase):
     def read(self, size: int = -1) -> bytes:
         if size < 0:
             return self.readall()
-        data, self._unread = self._unread[:size], self._unread[size:]
+        data = self._unread[:size]
+        self._unread = self._unread[size:]
         data += self._stream.read(size - len(data))
         if self._on_read:
             self._on_read(len(data))
@@ -92,7 +93,8 @@ def without_doubled_returns(blocks: Iterator[bytes]) -> Iterator[bytes]:
     held = b""
     for block in itertools.chain([first], blocks):
         text = held + block
-        held = b"\r\r" if text.endswith(b"\r\r") else b"\r" if text.endswith(b"\r") else b""
+        # The last returns wait for the next block, which may complete their line end.
+        held = next(end for end in (b"\r\r", b"\r", b"") if text.endswith(end))
         yield text[: len(text) - len(held)].replace(b"\r\r\n", b"\r\n")
     yield held
 

@@ -62,7 +62,7 @@ class Block:
     values: Floats  # The wanted columns. NaN where a value is missing.
     lines: Ints  # Where each row stands in the file, from 1.
     sets: Ints  # The number of each row's set, from 0. Empty sets leave gaps.
-    # Gives chosen rows as they were typed, or if its flag is set, without trailing delimiters.
+    # `texts(rows, cut)` gives rows as they were typed; with `cut`, without trailing delimiters.
     texts: Callable[[Ints, bool], list[bytes]]
     labels: list[list[bytes]]  # The cells of each column whose text is wanted.
 
@@ -101,6 +101,11 @@ class Table(ABC):
     def decimal_mark(self, column: int) -> str:
         """The decimal mark of a column, in the text of its rows."""
         return "."
+
+    def check_has_columns(self) -> None:
+        """Refuse a file with neither a header nor data, which a failed export leaves."""
+        if self.width == 0:
+            raise self.error("the file holds no table")
 
     def default_columns(self, without: Collection[int] = ()) -> list[int]:
         """The numeric columns, for a user who chose none. Doubtful ones get a note."""

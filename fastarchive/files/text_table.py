@@ -80,7 +80,8 @@ class TextTable(Table):
         reader = RecordReader(self.delimiter, self.width, marks, labels, WORD_VALUES, first_line)
         limit = max(1, min(_BLOCK_ROWS, _BLOCK_VALUES // max(len(columns), 1)))
         self._count_comments_above()
-        blocks = (self._block(*lot, columns, labels) for lot in self._records(reader, limit))
+        parts = self._records(reader, limit)
+        blocks = (self._block(text, records, columns, labels) for text, records in parts)
         context = self._head[self._layout.start : self._layout.start + _TOTALS_CONTEXT_BYTES]
         yield from without_totals(self, (block for block in blocks if len(block.lines)), context)
         self.set_count = self._sets.count
@@ -118,7 +119,7 @@ class TextTable(Table):
         )
 
     def _records(self, reader: RecordReader, limit: int) -> Iterator[tuple[bytes, Records]]:
-        """All the records from the start of the data, with the text that each lot stands in."""
+        """All the records of data, at most `limit` at a time, each time with their text."""
         text = self._head
         position = self._layout.start
         while text:
@@ -168,8 +169,8 @@ class TextTable(Table):
                 ]
                 if labels:
                     cells_of[row] = cells
-        counts = is_row | separates
-        sets = self._sets.number(is_row[counts], is_terminator[counts])
+        affects_sets = is_row | separates
+        sets = self._sets.number(is_row[affects_sets], is_terminator[affects_sets])
         label_cells = [
             _label_cells(text, records, slot, np.flatnonzero(is_row), column, cells_of)
             for slot, column in enumerate(labels)
@@ -213,7 +214,8 @@ class TextTable(Table):
         cells = split_record(typed, self.delimiter).cells
         if cells == self._header_cells:
             return True
-        fits = 0 not in self.numeric[:1] and has_width(cells, self.width)
+        # A marked first cell cannot be a number, so that column must be one of names.
+        fits = 0 not in self.numeric and has_width(cells, self.width)
         if not (fits and could_be_row(cells, self.delimiter)):
             return False
         return any(kind_of(cells[column]) is not Kind.TEXT for column in self.numeric)

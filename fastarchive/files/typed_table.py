@@ -20,7 +20,8 @@ from .values.marks import DecimalMarks
 _BLOCK_VALUES = 2**20
 _SAMPLE_ROWS = 200
 # The units of the columns that are neither numbers nor times.
-TEXT, CATEGORIES = "text", "categories"
+TEXT = "text"
+CATEGORIES = "categories"
 _NOTES = TIME_NOTES | {CATEGORIES: "as ordered categories, numbered from 0"}
 
 
@@ -122,11 +123,7 @@ class TypedTable(Table):
 
     def _cells(self, batch: Any, column: int, rows: Ints) -> list[bytes]:
         """Some cells of a column, without the guard against formulas that printed ones get."""
-        return [
-            value if isinstance(value, bytes) else
-            b"" if value is None else str(value).encode("utf-8", "replace")
-            for value in self._objects(batch, column, rows)
-        ]  # fmt: skip
+        return list(map(_as_bytes, self._objects(batch, column, rows)))
 
     def _texts(self, batch: Any, rows: Ints, cut: bool) -> list[bytes]:
         columns = [self._objects(batch, column, rows) for column in range(self.width)]
@@ -151,6 +148,12 @@ def printable_values(values: NDArray[Any]) -> list[object]:
         pairs = zip(objects, values, strict=True)
         return [time if isinstance(value, int) else value for value, time in pairs]
     return objects
+
+
+def _as_bytes(value: object) -> bytes:
+    if isinstance(value, bytes):
+        return value
+    return b"" if value is None else str(value).encode("utf-8", "replace")
 
 
 def _seconds(times: NDArray[Any]) -> Floats:

@@ -27,7 +27,8 @@ def as_template(archive: Archive | None) -> Archive:
 
 def with_senses(template: Archive, maximize: Sequence[bool], owner: str) -> Archive:
     """A copy of a template that maximises what its host does. It may not ask for anything else."""
-    state, senses = template._state(), list(maximize)
+    state = template._state()
+    senses = list(maximize)
     asked = state["settings"]["maximize"]
     if asked is not False and senses != (asked if np.ndim(asked) else [True] * len(senses)):
         raise ValueError(

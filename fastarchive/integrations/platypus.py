@@ -83,7 +83,8 @@ class Archive(platypus.Archive):  # type: ignore[misc]
         ValueError
             If it has not been evaluated, or has a value that the archive cannot hold.
         """
-        f, kept = _objectives(solution), self._archive_for(solution)
+        f = _objectives(solution)
+        kept = self._archive_for(solution)
         before = _progress(kept, 0)
         accepted = kept.add(f, solution, violation=float(solution.constraint_violation))
         self._record(kept, accepted, _progress(kept, accepted) - before)
@@ -105,7 +106,7 @@ class Archive(platypus.Archive):  # type: ignore[misc]
         if offered := list(solutions):
             kept = self._archive_for(offered[0])
             before = _progress(kept, 0)
-            accepted = _offer(kept, offered)
+            accepted = _extend(kept, offered)
             self._record(kept, accepted > 0, _progress(kept, accepted) - before)
 
     def __iadd__(self, other: Any) -> "Archive":
@@ -130,7 +131,7 @@ class Archive(platypus.Archive):  # type: ignore[misc]
             return False
         kept = self._new_archive(solution)
         if others:
-            _offer(kept, others)
+            _extend(kept, others)
         self._record(kept, True, 0)
         return True
 
@@ -138,7 +139,7 @@ class Archive(platypus.Archive):  # type: ignore[misc]
         return self._kept if self._kept.n_seen else self._new_archive(solution)
 
     def _new_archive(self, solution: platypus.Solution) -> base.Archive:
-        _objectives(solution)
+        _objectives(solution)  # This refuses anything but an evaluated solution.
         directions = solution.problem.directions[:]
         maximize = [direction == platypus.Direction.MAXIMIZE for direction in directions]
         return with_senses(self._template, maximize, "the problem")
@@ -160,10 +161,11 @@ def _objectives(solution: platypus.Solution) -> Any:
     return values
 
 
-def _offer(kept: base.Archive, solutions: list[Any]) -> int:
+def _extend(kept: base.Archive, solutions: list[Any]) -> int:
     F = [_objectives(solution) for solution in solutions]
     return kept.extend(F, solutions, violation=[each.constraint_violation for each in solutions])
 
 
 def _progress(kept: base.Archive, otherwise: int) -> int:
+    """The archive's `epsilon_progress`, or `otherwise` if it has no boxes."""
     return kept.epsilon_progress if isinstance(kept, GridArchive) else otherwise

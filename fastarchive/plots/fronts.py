@@ -8,19 +8,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._utils.validation import (
-    Maximize,
-    as_flag,
-    counted,
-)
-from ..archives.adaptive import AdaptiveEpsilonArchive
+from .._utils.validation import Maximize, counted
 from ..archives.base import Archive
-from .canvas import PicturePath, axes, caption, check_target, finish, printable
-from .grids import rulers_of
+from .canvas import PicturePath, check_target
+from .drawing import draw
 from .named_sets import as_named_sets
-from .parallel import draw_parallel, parallel_size
-from .sampling import Role, Sample, Series, sampled
-from .scatter import draw_scatter, scatter_size
+from .sampling import Role, Sample, sampled
 from .scene import Scene
 
 if TYPE_CHECKING:
@@ -91,14 +84,16 @@ def front(
     'cost'
     """
     check_target(ax, path)
+    # Each set has a name for errors, a label for the legend, a role and its points.
     given: list[tuple[str, str | None, Role, Any]]
     if isinstance(F, Mapping):
         if not F:
             raise ValueError("F is an empty mapping, so there is no set to draw")
         given = [(f"F[{label!r}]", str(label), "set", points) for label, points in F.items()]
     else:
-        label = "kept" if discarded is not None else None if reference is None else "found"
-        given = [("F", label, "set", F)]
+        label = "found" if discarded is None else "kept"
+        is_alone = discarded is None and reference is None
+        given = [("F", None if is_alone else label, "set", F)]
     if discarded is not None:
         given.append(("discarded", "discarded", "discarded", discarded))
     if reference is not None:
@@ -191,41 +186,5 @@ def archive(
     if archive.n_seen:
         if not archive.feasible:
             scene.notes.append("no point is feasible")
-        add_grid(scene, archive)
+        scene.add_grid(archive)
     return draw(scene, parallel=parallel, title=title, ax=ax, path=path)
-
-
-def add_grid(scene: Scene, archive: Archive) -> None:
-    """Give a scene the grid of an archive that has seen some points, if it has one."""
-    scene.rulers = rulers_of(archive, len(scene.names))
-    if isinstance(archive, AdaptiveEpsilonArchive) and scene.rulers is None:
-        scene.notes.append("too few points yet to fit a grid")
-
-
-def draw(
-    scene: Scene,
-    *,
-    parallel: bool = False,
-    title: str | None = None,
-    ax: Axes | None = None,
-    path: PicturePath | None = None,
-) -> Figure:
-    """Draw a scene in the way that suits its number of objectives."""
-    objectives = len(scene.names)
-    if (as_flag(parallel, "parallel") and objectives > 1) or objectives > 3:
-        ax = axes(ax, size=parallel_size(objectives))
-        handles = draw_parallel(scene, ax)
-    else:
-        ax = axes(ax, objectives == 3, scatter_size(scene))
-        handles = draw_scatter(scene, ax)
-    pairs = zip(handles, scene.series, strict=True)
-    legend = [(handle, _legend_label(one)) for handle, one in pairs if one.label is not None]
-    assert ax is not None
-    caption(ax, title, scene.all_notes(), legend)
-    return finish(ax, path)
-
-
-def _legend_label(one: Series) -> str:
-    if len(one.points) < one.total:
-        return f"{printable(one.label, 28)}\n({len(one.points):,} of {one.total:,})"
-    return f"{printable(one.label, 28)} ({one.total:,})"

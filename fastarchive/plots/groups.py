@@ -99,12 +99,12 @@ def box_plot(
     labels = list(dict.fromkeys(label for panel in panels.values() for label in panel))
     if not labels:
         raise ValueError("groups is empty, so there is nothing to draw")
-    for count, most, noun in (
+    for count, limit, noun in (
         (len(panels), _MAX_PANELS, "panel"),
         (len(labels), _MAX_GROUPS, "group"),
     ):
-        if count > most:
-            raise ValueError(f"groups has {counted(count, noun)}, past the limit of {most}")
+        if count > limit:
+            raise ValueError(f"groups has {counted(count, noun)}, past the limit of {limit}")
     columns = len(panels) if len(panels) <= 3 else math.ceil(math.sqrt(len(panels)))
     if ax is None:
         rows = math.ceil(len(panels) / columns)

@@ -34,7 +34,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 # With more objectives, an exact volume for every snapshot could take minutes.
-_MAX_EXACT = 5
+_MAX_EXACT_OBJECTIVES = 5
 _SAMPLES = 20_000
 _CLOCKS = {"evaluations": "n_evaluations", "seconds": "seconds"}
 
@@ -131,6 +131,7 @@ def convergence(
         times, (low, median, high) = _quartiles(group, worst)
         shown = np.isfinite(median)
         least = min(least, low[np.isfinite(low)].min(initial=math.inf))
+        # The line's style changes with each round of the ten colours.
         style: dict[str, Any] = {
             "color": colour(number),
             "linestyle": ("-", "--", ":")[number // 10 % 3],
@@ -199,7 +200,7 @@ def _indicator(
     if ref is None:
         ref = default_reference(np.concatenate(finals), maximize)
     corner = per_objective(as_setting(ref, "ref"), len(maximize), "ref")
-    exact = len(corner) <= _MAX_EXACT
+    exact = len(corner) <= _MAX_EXACT_OBJECTIVES
 
     def volume(F: Floats) -> float:
         inside = F[np.where(maximize, np.greater(F, corner), np.less(F, corner)).all(axis=1)]
@@ -230,7 +231,8 @@ def _quartiles(curves: list[tuple[Floats, Floats]], worst: float) -> tuple[Float
     # A run with nothing feasible yet ranks last. Leaving it out would flatter its algorithm.
     latest = np.sort(np.where(np.isnan(latest), worst, latest), axis=0)
     ranks = (len(curves) - 1) * np.array([0.25, 0.5, 0.75])
-    below, above = latest[np.floor(ranks).astype(np.intp)], latest[np.ceil(ranks).astype(np.intp)]
+    below = latest[np.floor(ranks).astype(np.intp)]
+    above = latest[np.ceil(ranks).astype(np.intp)]
     with np.errstate(invalid="ignore"):
         quartiles = below + (above - below) * (ranks % 1)[:, np.newaxis]
     return times, np.where(np.isfinite(quartiles), quartiles, np.nan)

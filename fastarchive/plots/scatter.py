@@ -62,7 +62,8 @@ def draw_scatter(scene: Scene, ax: Any) -> list[Any]:
         handles.append(matplotlib("lines").Line2D([], [], markersize=size, **style))
     for objective, axis in enumerate("xyz"[:objectives]):
         getattr(ax, f"set_{axis}label")(scene.axis_label(objective), **PLAIN)
-    (_finish_strip, _finish_plane, finish_space)[objectives - 1](scene, ax)
+    finish = {1: _finish_strip, 2: _finish_plane, 3: finish_space}[objectives]
+    finish(scene, ax)
     return handles
 
 

@@ -9,12 +9,15 @@ import numpy as np
 from fastarchive_kernels.arrays import Floats
 
 from .._utils.validation import counted
+from ..archives.adaptive import AdaptiveEpsilonArchive
+from ..archives.base import Archive
 from .canvas import colour, printable
-from .grids import Ruler
+from .grids import Ruler, rulers_of
 from .sampling import Series, sampled
 
 GRID_COLOUR = "#c9d3dc"
 _MARKERS = "os^Dv"
+# However many series share a limit, each keeps this many points.
 _MIN_SHARE = 20
 # A set with this many times the points of another would hide it, so it is drawn faintly.
 _BACKDROP_RATIO = 3
@@ -41,11 +44,17 @@ class Scene:
     rulers: list[Ruler] | None = None
     notes: list[str] = field(default_factory=list)
 
-    def limit(self, most: int) -> None:
-        """Sample each series, so that those of one role share about `most` points."""
+    def add_grid(self, archive: Archive) -> None:
+        """Take the grid of an archive that has seen some points, if it has one."""
+        self.rulers = rulers_of(archive, len(self.names))
+        if isinstance(archive, AdaptiveEpsilonArchive) and self.rulers is None:
+            self.notes.append("too few points yet to fit a grid")
+
+    def limit(self, max_points: int) -> None:
+        """Sample each series, so that those of one role share about `max_points`."""
         roles = [one.role for one in self.series]
         for number, one in enumerate(self.series):
-            share = max(most // roles.count(one.role), _MIN_SHARE)
+            share = max(max_points // roles.count(one.role), _MIN_SHARE)
             if len(one.points) > share:
                 fewer = sampled(one.points, None, size=share, names=one.names)
                 self.series[number] = one._replace(points=fewer.points, names=fewer.names)
@@ -95,10 +104,10 @@ class Scene:
         """All that is drawn."""
         return np.concatenate([one.points for one in self.series])
 
-    def axis_label(self, objective: int, gap: str = " ", most: int = 40) -> str:
+    def axis_label(self, objective: int, gap: str = " ", max_letters: int = 40) -> str:
         """An objective's name, and its sense if that is not the usual one."""
         sense = f"{gap}(maximised)" if self.maximize[objective] else ""
-        return printable(self.names[objective], most) + sense
+        return printable(self.names[objective], max_letters) + sense
 
     def grid_lines(self, ranges: Sequence[Sequence[float]]) -> list[Floats] | None:
         """The grid lines of each objective around its range, if there is a grid to draw."""

@@ -23,7 +23,7 @@ from .canvas import (
     finish,
     printable,
 )
-from .fronts import draw
+from .drawing import draw
 from .named_sets import as_named_sets
 from .sampling import sampled
 from .scene import Scene

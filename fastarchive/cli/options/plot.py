@@ -2,7 +2,7 @@
 
 import argparse
 
-from .shared import add_inputs
+from .shared import add_inputs, add_quiet
 
 SUMMARY = "draw the rows, with a colour for each file or set"
 
@@ -21,4 +21,4 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         required=True,
         help="a .png, .svg, .pdf or .jpg picture, or an interactive .html page",
     )
-    add("-q", "--quiet", action="store_true", help="print no summary")
+    add_quiet(parser)

@@ -22,6 +22,11 @@ def add_numbers(parser: argparse.ArgumentParser, flag: str, letter: str, help: s
 def add_output(parser: argparse.ArgumentParser) -> None:
     """The options of a command that prints rows."""
     parser.add_argument("-o", "--output", metavar="FILE", help="write here, not to standard output")
+    add_quiet(parser)
+
+
+def add_quiet(parser: argparse.ArgumentParser) -> None:
+    """The option that leaves out the summary."""
     parser.add_argument("-q", "--quiet", action="store_true", help="print no summary")
 
 

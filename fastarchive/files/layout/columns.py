@@ -24,7 +24,7 @@ def numeric_columns(rows: list[Row]) -> dict[int, frozenset[Kind]]:
 
 
 def time_columns(rows: list[Row]) -> dict[int, frozenset[Kind]]:
-    """The same for the columns of durations or dates."""
+    """The columns that are at least half durations or dates, each with that one kind."""
     columns = enumerate(_filled_kinds(rows))
     return {k: _TIMES for k, kinds in columns if kinds and 2 * kinds.count(Kind.TIME) >= len(kinds)}
 

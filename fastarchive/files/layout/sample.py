@@ -21,11 +21,18 @@ _COMMENT_MARK = re.compile(rb"^(?:#|%|//)")
 class Row:
     """A record that has some content.
 
-    Attributes:
-        start, stop: Where it stands in the text.
-        comment: The text of the comment on the line above, if there is one.
-        marked: Whether it starts with % or //, and so may yet be a comment.
-        plain_numbers, values: How many of its cells are plain numbers; and numbers or times.
+    Attributes
+    ----------
+    start, stop
+        Where it stands in the text.
+    comment
+        The text of the comment on the line above, if there is one.
+    marked
+        Whether it starts with % or //, and so may yet be a comment.
+    plain_numbers
+        How many of its cells are plain numbers.
+    values
+        How many of its cells are numbers of any kind, or times.
     """
 
     def __init__(self, cells: list[bytes], start: int, stop: int, comment: bytes, marked: bool):

@@ -14,7 +14,8 @@ from .numbers import WORD_VALUES, Number, parse_number
 from .times import MISSING_TIME, Duration, Moment, parse_duration, parse_moment
 
 # The units of the columns that hold times, which are compared between files as any others are.
-DURATIONS, DATES = "durations", "dates"
+DURATIONS = "durations"
+DATES = "dates"
 TIME_NOTES = {DURATIONS: "as durations, in seconds", DATES: "as dates, in seconds since 1970"}
 
 _MARK_NAMES = {".": "point", ",": "comma", " ": "space", "'": "apostrophe", "’": "apostrophe"}

@@ -64,7 +64,8 @@ def reduce_array(
     >>> reduce_array(F).ids
     array([0, 2])
     """
-    template, arrays = as_template(archive), dask_module("dask.array")
+    template = as_template(archive)
+    arrays = dask_module("dask.array")
     if not isinstance(F, arrays.Array):
         raise TypeError(
             f"F must be a Dask array, not {type(F).__name__}; "
@@ -192,7 +193,8 @@ def _in_row_blocks(array: Any, name: str, F: Any) -> Any:
     if array.ndim == 0:
         raise ValueError(f"{name} must have one entry for each row of F, but is a single value")
     chunks: dict[int, Any] = dict.fromkeys(range(1, array.ndim), -1)
-    rows, wanted = array.shape[0], F.shape[0]
+    rows = array.shape[0]
+    wanted = F.shape[0]
     if math.isnan(rows) or math.isnan(wanted):
         if array.numblocks[0] != F.numblocks[0]:
             raise ValueError(

@@ -11,7 +11,6 @@ from ...archives.base import Archive
 from ...files.alignment import check_same_units, matching_columns
 from ...files.columns import choose_columns
 from ...files.opening import FilePath, open_table
-from ...files.points import check_has_columns
 from ...files.table import ReadOptions, Table
 from .._templates import as_template
 from ._tree import dask_module, merge_tree
@@ -136,12 +135,12 @@ def archive_file(job: _Job, path: str) -> Archive:
     """The archive of one file."""
     # The worker reads the first file's header itself, as the client may not see the files.
     with open_table(job.first, job.options) as first:
-        check_has_columns(first)
+        first.check_has_columns()
         chosen = job.columns(first)
         if path == job.first:
             return _stream(first, job.template.copy(), *chosen)
     with open_table(path, job.options) as table:
-        check_has_columns(table)
+        table.check_has_columns()
         places = matching_columns(first, table)
         check_same_units(first, table, [(k, places[k]) for part in chosen for k in part])
         return _stream(table, job.template.copy(), *([places[k] for k in part] for part in chosen))

@@ -35,7 +35,8 @@ def split_by_feasibility(individuals: Sequence[Any]) -> tuple[list[Any], list[An
 def losses(individuals: Sequence[Any]) -> Floats:
     """The weighted values, which DEAP maximises, as a table to minimise."""
     table = as_table([individual.fitness.wvalues for individual in individuals], "the fitnesses")
-    for row in np.flatnonzero(np.isnan(table).any(axis=1)).tolist():
-        values = individuals[row].fitness.values
+    has_nan = np.isnan(table).any(axis=1)
+    if has_nan.any():
+        values = individuals[int(has_nan.argmax())].fitness.values
         raise ValueError(f"a fitness has the values {values}, and NaN cannot be compared")
     return -table

@@ -52,13 +52,14 @@ class ParetoFront(tools.ParetoFront):  # type: ignore[misc]
         TypeError
             If a fitness class has its own `dominates`.
         """
-        offered, held = split_by_feasibility(list(population))[0], len(self)
-        best = is_nondominated(losses([*self, *offered])).tolist()
+        feasible, _ = split_by_feasibility(list(population))
+        held = len(self)
+        best = is_nondominated(losses([*self, *feasible])).tolist()
         equals = defaultdict(list)
         for member in itertools.compress(self, best):
             equals[member.fitness.wvalues].append(member)
         entering = []
-        for individual in itertools.compress(offered, best[held:]):
+        for individual in itertools.compress(feasible, best[held:]):
             rivals = equals[individual.fitness.wvalues]
             if not any(self.similar(individual, rival) for rival in rivals):
                 rivals.append(individual)

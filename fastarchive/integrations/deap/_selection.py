@@ -145,9 +145,11 @@ def _fronts(individuals: Sequence[Any], k: int, first_only: bool, nd: str) -> li
         fronts = [np.flatnonzero(is_nondominated(table))]
     else:
         fronts = leading_fronts(pareto_rank(table), k)
-    for number in range(1, len(fronts) if nd == "standard" else 0):
-        freed_by = _last_dominators(table[fronts[number]], table[fronts[number - 1]])
-        fronts[number] = fronts[number][np.argsort(freed_by, kind="stable")]
+    if nd == "standard":
+        # Deb's sort adds a point to its front when it visits the last point that dominates it.
+        for number in range(1, len(fronts)):
+            freed_by = _last_dominators(table[fronts[number]], table[fronts[number - 1]])
+            fronts[number] = fronts[number][np.argsort(freed_by, kind="stable")]
     members = [[feasible[row] for row in order[front].tolist()] for front in fronts]
     needs_infeasible = infeasible and not first_only and k > len(feasible)
     return [*members, infeasible] if needs_infeasible else members
@@ -175,7 +177,7 @@ def _last_dominators(front: Floats, better: Floats) -> Ints:
 
 
 def _crowding(values: list[tuple[float, ...]]) -> Floats:
-    """The mean over the objectives. Equal values stand in the order of the objective before."""
+    """DEAP's crowding distance: a mean, with ties in the order of the objective before."""
     distances = np.zeros(len(values))
     if not (values and values[0]):
         return distances

@@ -83,7 +83,8 @@ class Archive(pymoo_archive.Archive):  # type: ignore[misc]
             raise ValueError("an individual has no objective values; evaluate it first")
         kept = self._kept
         if len(self) != len(kept):  # A slice goes on from its own members only.
-            kept, offered = self._template, [*self, *offered]
+            kept = self._template
+            offered = [*self, *offered]
         kept = kept.copy()
         if offered:
             kept.extend(
@@ -106,5 +107,6 @@ def _assemble(
     cls: type[Archive], members: Any, template: base.Archive, kept: base.Archive
 ) -> Archive:
     archive = cast(Archive, np.array(members, object).view(cls))
-    archive._template, archive._kept = template, kept
+    archive._template = template
+    archive._kept = kept
     return archive

@@ -134,7 +134,8 @@ class _Function:
     _tolerance: float | None = None
 
     def __init__(self, problem: Any, types: list[type]) -> None:
-        self._problem, self._types = problem, types
+        self._problem = problem
+        self._types = types
         self.__name__ = problem.name()
 
     def __call__(self, X: Any) -> Any:
@@ -152,7 +153,8 @@ class _DictFunction:
     """Evaluates a dict of one design's values, or if vectorised, of many designs' columns."""
 
     def __init__(self, problem: Any, vectorized: bool) -> None:
-        self._problem, self._vectorized = problem, vectorized
+        self._problem = problem
+        self._vectorized = vectorized
         self.__name__ = problem.name()
 
     def __call__(self, design: dict[str, Any]) -> Any:
