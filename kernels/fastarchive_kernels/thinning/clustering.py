@@ -77,8 +77,10 @@ def thin_by_clustering(points: FloatMatrix, size: int, stop: Ints) -> Bools:
     """Mark one row of each of `size` clusters. O(n²) in time and in memory."""
     F, squares_are_safe = rescaled(points)
     count = F.shape[0]
-    kept, parents = np.empty(count, np.bool_), np.empty(count, np.int64)
-    linkage, sizes = np.empty((count, count)), np.empty(count)
+    kept = np.empty(count, np.bool_)
+    parents = np.empty(count, np.int64)
+    linkage = np.empty((count, count))
+    sizes = np.empty(count)
     for row in range(count):
         if is_raised(stop):
             return kept
@@ -87,7 +89,8 @@ def thin_by_clustering(points: FloatMatrix, size: int, stop: Ints) -> Bools:
         for other in range(count):
             linkage[row, other] = _distance(F, row, other, squares_are_safe)
         linkage[row, row] = np.inf
-    pairs, heights = np.empty((count - 1, 2), np.int64), np.empty(count - 1)
+    pairs = np.empty((count - 1, 2), np.int64)
+    heights = np.empty(count - 1)
     _merge_all(linkage, sizes, np.empty(count + 1, np.int64), pairs, heights)
 
     # The lowest merges leave `size` clusters.
@@ -95,7 +98,8 @@ def thin_by_clustering(points: FloatMatrix, size: int, stop: Ints) -> Bools:
     sort_by(space, heights)
     for merge in space.order[: count - size]:
         parents[_find_root(parents, pairs[merge, 1])] = _find_root(parents, pairs[merge, 0])
-    least_totals, centres = np.empty(count), np.empty(count, np.int64)
+    least_totals = np.empty(count)
+    centres = np.empty(count, np.int64)
     for row in range(count):
         parents[row] = _find_root(parents, row)
         least_totals[row] = np.inf

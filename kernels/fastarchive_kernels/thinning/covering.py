@@ -11,6 +11,8 @@ from ..arrays import FloatMatrix, Floats, Ints
 from ..jit.decorators import helper, kernel
 
 _MAX_PASSES = 4
+# A swap that gains less than this share of the candidate's saving may be rounding alone.
+_MIN_SWAP_GAIN = 1e-9
 
 
 @helper
@@ -36,12 +38,15 @@ def greedy_epsilon_subset(
     negative if it was dominated. O(m n) for each point chosen or covered.
     """
     objectives, size = columns.shape
-    least, work, point = np.empty(size), np.empty(size), np.empty(objectives)
+    least = np.empty(size)
+    work = np.empty(size)
+    point = np.empty(objectives)
     for i in range(size):
         least[i] = np.inf
     for row in range(len(covered)):
         _lower_shortfalls(columns, covered[row], work, least)
-    chosen, gains = np.empty(count, np.int64), np.empty(count)
+    chosen = np.empty(count, np.int64)
+    gains = np.empty(count)
     for turn in range(count):
         best, gain = 0, least[0]
         for i in range(size):
@@ -70,6 +75,7 @@ def _distances_from(columns: FloatMatrix, source: int, slack: float, out: Floats
 
 @helper
 def _find_two_nearest(table: FloatMatrix, point: int, owner: Ints, nearest: FloatMatrix) -> None:
+    """Record a point's nearest medoid, and its distances to that one and to the second."""
     first = second = np.inf
     for medoid in range(len(table)):
         distance = table[medoid, point]
@@ -89,9 +95,13 @@ def improve_cover(columns: FloatMatrix, slack: float, medoids: Ints, pinned: int
     stay, and there must be two or more in all. This is the eager swap of Schubert and Rousseeuw's
     FasterPAM, which needs no symmetry. O(m n²) for each of a few passes.
     """
-    size, count = columns.shape[1], medoids.size
-    table, nearest = np.empty((count, size)), np.empty((2, size))
-    owner, distances, losses = np.empty(size, np.int64), np.empty(size), np.empty(count)
+    size = columns.shape[1]
+    count = medoids.size
+    table = np.empty((count, size))
+    nearest = np.empty((2, size))
+    owner = np.empty(size, np.int64)
+    distances = np.empty(size)
+    losses = np.empty(count)
     first, second = nearest[0], nearest[1]
     for medoid in range(count):
         _distances_from(columns, medoids[medoid], slack, table[medoid])
@@ -113,12 +123,13 @@ def improve_cover(columns: FloatMatrix, slack: float, medoids: Ints, pinned: int
             kept = min(distances[point], first[point])
             saving += first[point] - kept
             losses[owner[point]] += min(distances[point], second[point]) - kept
-        leaving, loss = -1, saving * (1 - 1e-9)
+        leaving, loss = -1, saving * (1 - _MIN_SWAP_GAIN)
         for medoid in range(pinned, count):
             if losses[medoid] < loss:
                 leaving, loss = medoid, losses[medoid]
         if leaving >= 0:
-            medoids[leaving], last_swap = candidate, turn
+            medoids[leaving] = candidate
+            last_swap = turn
             for point in range(size):
                 affected = min(table[leaving, point], distances[point]) <= second[point]
                 table[leaving, point] = distances[point]

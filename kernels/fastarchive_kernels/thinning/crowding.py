@@ -37,7 +37,8 @@ def thin_by_crowding(F: FloatMatrix, size: int, stop: Ints) -> Bools:
             row = as_int(space.order[rank])
             links[j, row, 0] = as_int(space.order[rank - 1]) if rank else _END
             links[j, row, 1] = as_int(space.order[rank + 1]) if rank + 1 < count else _END
-    distances, kept = np.empty((count, 1)), np.empty(count, np.bool_)
+    distances = np.empty((count, 1))
+    kept = np.empty(count, np.bool_)
     for row in range(count):
         distances[row, 0] = _crowding_distance(F, links, ranges, row)
         kept[row] = True

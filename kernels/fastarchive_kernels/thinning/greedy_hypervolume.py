@@ -12,7 +12,8 @@ from ..structures.winner_tree import replay, tournament
 
 
 @helper
-def _gather_all(point: Floats, corner: Floats, chosen: Floats, rivals: Floats) -> int:
+def _gather_all(point: Floats, corner: Floats, chosen: FloatMatrix, rivals: FloatMatrix) -> int:
+    """Gather the chosen points that cut into a point's box. Returns their count or `DOMINATED`."""
     short_loops()
     count = 0
     for other in range(chosen.shape[0]):
@@ -40,7 +41,9 @@ def thin_by_hypervolume(F: FloatMatrix, size: int, ref: Floats, stop: Ints) -> B
         negated_gains[row, 0] = -box_volume(F[row], ref, m)
         computed_at[row] = 0
     winners = tournament(negated_gains)
-    chosen, rivals, corner = np.empty((size, m)), np.empty((size + 1, m)), np.empty(m)
+    chosen = np.empty((size, m))
+    rivals = np.empty((size + 1, m))
+    corner = np.empty(m)
     taken = 0
     while taken < size and not is_raised(stop):
         row = winners[1]

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import FloatMatrix, Floats, Ints
+from ..arrays import FloatMatrix, Floats, IntMatrix, Ints
 from ..jit.decorators import helper, inlined, kernel
 from ..simd.bitops import as_int, is_raised, unsigned
 from ..structures.kdtree import (
@@ -39,13 +39,13 @@ _STRIDE = 2_147_483_659
 class _Clusters(NamedTuple):
     """The assignment of the points to the medoids. Points go by their position in the tree."""
 
-    points: Floats
+    points: FloatMatrix
     weights: Floats
     squared: bool  # Whether keys are squared distances or plain ones.
-    medoids: Ints  # (n, 2): each point's nearest medoid and its second.
-    keys: Floats  # (n, 2): its keys to those.
+    medoids: IntMatrix  # (n, 2): each point's nearest medoid and its second.
+    keys: FloatMatrix  # (n, 2): its keys to those.
     reaches: Floats  # By node: no point under it has a greater key to its second medoid.
-    removal_losses: Floats  # (k, 1): what dropping each medoid would add to the cost.
+    removal_losses: FloatMatrix  # (k, 1): what dropping each medoid would add to the cost.
     nearby: Ints  # Scratch: the points that a swap concerns...
     nearby_keys: Floats  # ...and their keys to the candidate.
 
@@ -62,7 +62,8 @@ def _gather(tree: PointTree, state: _Clusters, centre: int, count: int) -> tuple
     Returns the new count, and how many points it measured.
     """
     query = state.points[centre]
-    tree.stack[0], tree.bounds[0] = 1, 0.0
+    tree.stack[0] = 1  # The root.
+    tree.bounds[0] = 0.0
     depth = 1
     work = 0
     while depth:
@@ -87,7 +88,8 @@ def _gather(tree: PointTree, state: _Clusters, centre: int, count: int) -> tuple
 @inlined
 def _removal_loss(state: _Clusters, point: int) -> float:
     """What a point adds to the cost if its medoid goes."""
-    nearest, second = _distance(state, state.keys[point, 0]), _distance(state, state.keys[point, 1])
+    nearest = _distance(state, state.keys[point, 0])
+    second = _distance(state, state.keys[point, 1])
     return float(state.weights[point] * (second - nearest))
 
 
@@ -166,9 +168,12 @@ def improve_medoids(
     There must be at least two medoids, and one that is not pinned. `F` and `squared` come from
     `euclidean.rescaled`.
     """
-    (size, m), k = F.shape, medoids.size
+    size, m = F.shape
+    k = medoids.size
     tree = point_tree(F, LEAF)
-    points, weights, position_of = np.empty((size, m)), np.empty(size), np.empty(size, np.int64)
+    points = np.empty((size, m))
+    weights = np.empty(size)
+    position_of = np.empty(size, np.int64)
     for position in range(size):
         row = tree.rows[position]
         position_of[row] = position
@@ -189,7 +194,8 @@ def improve_medoids(
         np.empty(2 * size + 1),
     )
     losses = state.removal_losses
-    savings, is_medoid = np.empty(k), np.empty(size, np.bool_)
+    savings = np.empty(k)
+    is_medoid = np.empty(size, np.bool_)
     # Swaps only ever widen the boxes of the medoids' tree, so it is built again after this many.
     swaps_per_tree = k // 32 + 32
     work = 0

@@ -7,7 +7,7 @@ O(n log n) time in few objectives, and O(n) memory.
 
 import numpy as np
 
-from ..arrays import Bools, FloatMatrix, Floats, Ints
+from ..arrays import Bools, FloatMatrix, IntMatrix, Ints
 from ..distances.euclidean import rescaled
 from ..jit.decorators import helper, inlined, kernel
 from ..simd.bitops import as_int, is_raised
@@ -26,7 +26,8 @@ _MIN_TREE_SHARE = 0.7
 @kernel
 def _tree_of_kept(F: FloatMatrix, kept: Bools, count: int) -> tuple[PointTree, Ints]:
     """A tree of the kept rows whose `rows` are rows of F, and each kept row's position in it."""
-    points, rows = np.empty((count, F.shape[1])), np.empty(count, np.int64)
+    points = np.empty((count, F.shape[1]))
+    rows = np.empty(count, np.int64)
     filled = 0
     for row in range(F.shape[0]):
         if kept[row]:
@@ -49,8 +50,8 @@ def _most_crowded(
     squared: bool,
     kept: Bools,
     winners: Ints,
-    keys: Floats,
-    neighbours: Ints,
+    keys: FloatMatrix,
+    neighbours: IntMatrix,
 ) -> int:
     """The row with the least key, once that key counts only points that remain."""
     while winners[1] != OUT:
@@ -66,7 +67,7 @@ def _most_crowded(
 
 
 @inlined
-def _equal_rows(table: Floats, first: int, second: int) -> bool:
+def _equal_rows(table: FloatMatrix, first: int, second: int) -> bool:
     same = True
     for column in range(table.shape[1]):
         same &= table[first, column] == table[second, column]
@@ -101,7 +102,8 @@ def thin_by_neighbours(points: FloatMatrix, size: int, stop: Ints) -> Bools:
     kept = np.empty(count, np.bool_)
     for row in range(count):
         kept[row] = True
-    keys, neighbours = np.empty((count, _NEIGHBOURS)), np.empty((count, _NEIGHBOURS), np.int64)
+    keys = np.empty((count, _NEIGHBOURS))
+    neighbours = np.empty((count, _NEIGHBOURS), np.int64)
     tree, positions = _tree_of_kept(F, kept, count)
     for position in range(count):
         if is_raised(stop):
