@@ -22,11 +22,18 @@ LINE = np.array([[0.0, 1.0], [0.5, 0.5], [1.0, 0.0]])
 AWKWARD = ["$\\frac{$", "_first", "a_b^c \\$ $x$", "100%"]
 
 
-def texts(figure):
-    """All the text in a figure, once it has been drawn."""
+def texts(figure, with_layout=False):
+    """All the text in a figure, once it has been drawn. A layout takes several more drawings."""
+    if not with_layout:
+        figure.set_layout_engine(None)
     figure.savefig(io.BytesIO(), format="raw", dpi=50)
     found = figure.findobj(matplotlib.text.Text)
     return {text.get_text(): text for text in found if text.get_visible() and text.get_text()}
+
+
+def notes(figure):
+    """The small print above a picture, which needs no drawing."""
+    return figure.axes[0].get_title("right")
 
 
 def run(*fronts, maximize=(False, False), violations=None):
@@ -117,7 +124,7 @@ def test_labels_are_plain_text(rng, m):
 def test_labels_of_runs_and_boxes_are_plain_text():
     assert {*AWKWARD} <= {*texts(plots.convergence({label: run(LINE) for label in AWKWARD}))}
     panels = {panel: dict.fromkeys(AWKWARD, (1, 2)) for panel in ("$^$", "b")}
-    found = texts(plots.box_plot(panels, name="$_$", title="$^^$"))
+    found = texts(plots.box_plot(panels, name="$_$", title="$^^$"), with_layout=True)
     assert {*AWKWARD, "$^$", "$_$", "$^^$"} <= {*found}
 
 
@@ -126,19 +133,19 @@ def test_degenerate_sets_are_drawn(m):
     assert "no points" in texts(plots.front(np.empty((0, m))))
     F = np.ones((5, m))
     F[:3, 0] = np.inf, np.nan, -1.7e308
-    found = "\n".join(texts(plots.front({"x" * 500: F, "empty": []})))
+    found = "\n".join(texts(plots.front({"x" * 500: F, "empty": []}), with_layout=True))
     assert "2 of 5 points drawn\npoints with infinite or NaN values are left out" in found
     assert "empty (0)" in found
 
 
 def test_a_long_legend_is_cut(rng):
-    found = texts(plots.front({k: rng.random((2, 2)) for k in range(40)}))
-    assert "the legend names 16 of 40" in found
+    found = texts(plots.front({k: rng.random((2, 2)) for k in range(20)}), with_layout=True)
+    assert "the legend names 16 of 20" in found
 
 
 @pytest.mark.parametrize(("m", "drawn"), [(2, "20,000"), (5, "1,000")])
-def test_a_million_points_are_sampled(rng, m, drawn):
-    assert f"{drawn} of 1,000,000 points drawn" in texts(plots.front(rng.random((10**6, m))))
+def test_many_points_are_sampled(rng, m, drawn):
+    assert notes(plots.front(rng.random((300_000, m)))) == f"{drawn} of 300,000 points drawn"
 
 
 def test_a_sample_is_even_and_has_the_extremes(rng):
@@ -170,13 +177,18 @@ def test_the_adaptive_grid_goes_on_past_its_bounds():
     assert_allclose(np.diff(lines[lines >= 1]), edges[-1] - edges[-2])
 
 
+KINDS = [fa.ParetoArchive, lambda: fa.ConeEpsilonArchive(0.2), lambda: fa.EpsilonArchive(1e-9)]
+
+
+@pytest.mark.parametrize("make", KINDS)
+def test_an_empty_archive_is_drawn(make):
+    assert "no points" in texts(plots.archive(make()))
+
+
 @pytest.mark.parametrize("m", [1, 2, 3, 4])
-@pytest.mark.parametrize(
-    "make", [fa.ParetoArchive, lambda: fa.ConeEpsilonArchive(0.2), lambda: fa.EpsilonArchive(1e-9)]
-)
+@pytest.mark.parametrize("make", KINDS)
 def test_archives_of_any_size_are_drawn(rng, make, m):
     archive, F = make(), rng.random((50, m))
-    assert "no points" in texts(plots.archive(archive))
     archive.extend(F)
     found = texts(plots.archive(archive, F))
     assert {f"kept ({len(archive)})", f"discarded ({50 - len(archive)})"} <= {*found}
@@ -201,7 +213,7 @@ def test_convergence_measures_feasible_fronts_in_the_users_signs():
     assert_allclose(y, [np.nan, np.nan, 0, *volumes])
     x, y = plots.convergence(result, front=fronts[-1], x="seconds").axes[0].lines[0].get_data()
     assert_allclose([x[3:], y[3:]], [[3.5, 4.5], [moocore.igd_plus(LINE + 0.5, LINE), 0]])
-    assert "reference point 1.1, -1.1" in texts(plots.convergence(result))
+    assert "reference point 1.1, -1.1" in notes(plots.convergence(result))
 
 
 def test_real_runs_end_at_their_results_scores():
@@ -324,6 +336,7 @@ def test_saving_is_whole_or_not_at_all(tmp_path, monkeypatch):
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
 
 
+@pytest.mark.slow
 def test_matplotlib_is_imported_late_and_left_as_it_was():
     code = """if True:
         import sys

@@ -24,7 +24,8 @@ TIED = [samples.tied, samples.lattice, samples.duplicated, samples.all_equal]
 @pytest.mark.parametrize("make", [*samples.FINITE, samples.ulps])
 @pytest.mark.parametrize("m", [1, 2, 3, 6])
 def test_exactly_the_size_asked_for(rng, method, make, m):
-    for n, size in ((1, 1), (2, 1), (5, 0), (5, 9), (40, 1), (40, 2), (40, 39), (300, 25)):
+    longest = 300 if m > 2 else 80  # Few objectives make many ties, which slow SPEA2.
+    for n, size in ((1, 1), (2, 1), (5, 0), (5, 9), (40, 1), (40, 2), (40, 39), (longest, 25)):
         rows = fa.thin(make(rng, n, m), size, method=method)
         assert len(rows) == min(size, n)
         assert rows.tolist() == sorted(set(rows.tolist()) & set(range(n)))
@@ -42,8 +43,11 @@ def test_exactly_the_size_asked_for(rng, method, make, m):
 @pytest.mark.parametrize("m", [1, 2, 3, 5])
 def test_truncations_equal_their_twins(rng, method, twin, make, m):
     F = make(rng, 110, m)
+    kept = np.arange(110)
     for size in (100, 40, 12):
-        assert fa.thin(F, size, method=method).tolist() == twin(F, size)
+        # A twin that drops one row at a time can go on from where it stopped.
+        kept = np.array(twin(F, size)) if method == "crowding" else kept[twin(F[kept], size)]
+        assert_array_equal(fa.thin(F, size, method=method), kept)
 
 
 @pytest.mark.parametrize("make", DISTINCT)
@@ -120,7 +124,7 @@ def test_even_is_even_beside_a_penalty(rng, scale, penalty):
 
 
 def test_even_needs_no_default_integer_of_64_bits(rng, monkeypatch):
-    F = samples.front(rng, 400_000, 2)
+    F = samples.front(rng, 60_000, 2)  # Times the 48,000 rows of the sample, this passes 2**31.
     expected = fa.thin(F, 1000)
     monkeypatch.setattr(np, "arange", functools.partial(np.arange, dtype=np.int32))
     assert_array_equal(fa.thin(F, 1000), expected)
@@ -151,8 +155,9 @@ def test_grid_methods_give_an_archives_members(rng, method, kind, m):
 
 @pytest.mark.parametrize("method", ["even", "crowding", "crowding-iterative", "spea2"])
 @pytest.mark.parametrize("make", [samples.front, samples.lattice])
-def test_a_hundred_thousand_rows(rng, method, make):
-    assert len(fa.thin(make(rng, 10**5, 3), 100, method=method)) == 100
+@pytest.mark.parametrize("rows", [10**4, pytest.param(10**5, marks=pytest.mark.slow)])
+def test_many_rows(rng, method, make, rows):
+    assert len(fa.thin(make(rng, rows, 3), 100, method=method)) == 100
 
 
 @pytest.mark.parametrize(

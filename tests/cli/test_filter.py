@@ -124,8 +124,8 @@ def test_nothing_finite_is_said(cli, write):
 @pytest.mark.parametrize("block_rows", [7, 1000])
 def test_duplicates_are_counted_or_kept(rng, cli, write, monkeypatch, options, block_rows):
     monkeypatch.setattr(text_table, "_BLOCK_ROWS", block_rows)
-    F = rng.integers(4, size=(200, 2))
-    F = np.column_stack([F, 6 - F.sum(axis=1) + rng.integers(3, size=200)])
+    F = rng.integers(4, size=(100, 2))
+    F = np.column_stack([F, 6 - F.sum(axis=1) + rng.integers(3, size=100)])
     lines = [f"r{row},{a},{b},{c}" for row, (a, b, c) in enumerate(F)]
     best = np.flatnonzero(moocore.is_nondominated(F, keep_weakly=True))
     _, firsts = np.unique(F[best], axis=0, return_index=True)

@@ -52,13 +52,14 @@ def test_the_csv_holds_the_result_exactly(cli, tmp_path):
 
 
 @pytest.mark.usefixtures("module")
-def test_a_users_problem_may_print_and_may_run_in_workers(cli):
+@pytest.mark.parametrize("workers", [1, pytest.param(2, marks=pytest.mark.slow)])
+def test_a_users_problem_may_print_and_may_run_in_workers(cli, workers):
     common = "--evaluations", 300, "--seed", 1, "--algorithm", "nsga2"
     status, lines, errors = cli("run", "my_design:problem", *common)
     assert (status, lines[0]) == (0, "x1,x2,f1,f2,violation")
     assert {line.split(",")[1].isdecimal() for line in lines[1:]} == {True}
     assert errors.count("thinking") == 300
-    assert cli("run", "my_design.py:make", *common, "--workers", 2)[1] == lines
+    assert cli("run", "my_design.py:make", *common, "--workers", workers)[1] == lines
 
 
 @pytest.mark.usefixtures("module")

@@ -53,8 +53,8 @@ def test_a_formatted_column_is_read_with_a_note(write, cells, values, note, deli
 @pytest.mark.parametrize("dress", ["{}", "${}", "{} kg"])
 def test_any_convention_gives_the_numbers_back(rng, write, delimiter, thousands, decimal, dress):
     marks = str.maketrans({",": thousands, ".": decimal})
-    for _ in range(10):
-        F = np.round(10 ** rng.uniform(rng.integers(4), 7, (6, 2)), 2)
+    for least_power in range(4):
+        F = np.round(10 ** rng.uniform(least_power, 7, (6, 2)), 2)
         F[:, 0] = F[:, 0].round()
         rows = [("x", f"{a:,.0f}", f"{b:,.2f}") for a, b in F]
         rows = [[n, *(dress.format(v.translate(marks)) for v in values)] for n, *values in rows]

@@ -249,10 +249,11 @@ def test_a_name_in_another_code_page_points_to_the_option(write):
         fa.read_points(write("цена,масса\n1,2\n".encode("cp1251")), "цена")
 
 
-def test_one_damaged_row_never_vanishes_or_changes_another(rng, write):
+@pytest.mark.parametrize("trials", [200, pytest.param(1500, marks=pytest.mark.slow)])
+def test_one_damaged_row_never_vanishes_or_changes_another(rng, write, trials):
     noise = [*",;\t .-e", "x", "#", "n/a", "é", '"', ""]
     outcomes = set()
-    for _ in range(1500):
+    for _ in range(trials):
         F = rng.normal(size=(8, 3)).round(3)
         mark = rng.choice([",", ";", "\t", " "])
         rows = [mark.join([f"run{k}", *map(str, f)]) for k, f in enumerate(F)]
@@ -291,11 +292,12 @@ def test_choosing_columns(write):
             fa.read_points(path, wanted, header=True)
 
 
-def test_damaged_files_give_a_result_or_a_clear_error(rng, write):
+@pytest.mark.parametrize("trials", [400, pytest.param(2500, marks=pytest.mark.slow)])
+def test_damaged_files_give_a_result_or_a_clear_error(rng, write, trials):
     originals = [text.encode() if isinstance(text, str) else text for text in SAVED.values()]
     noise = np.frombuffer(b'",;\t \n\r#.-e0159\0\xff', np.uint8)
     outcomes = set()
-    for _ in range(2500):
+    for _ in range(trials):
         content = bytearray(originals[rng.integers(len(originals))])
         for _ in range(rng.integers(1, 5)):
             start = rng.integers(len(content) + 1)

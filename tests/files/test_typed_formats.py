@@ -178,9 +178,10 @@ def test_a_missing_extra_is_named(write, cli, monkeypatch):
 @pytest.mark.parametrize(
     "make", [lambda: npy(np.ones((9, 2))), FRAME.to_parquet, lambda: workbook(data=ROWS)]
 )
-def test_damaged_files_give_a_result_or_a_clear_error(rng, write, make):
+@pytest.mark.parametrize("trials", [50, pytest.param(200, marks=pytest.mark.slow)])
+def test_damaged_files_give_a_result_or_a_clear_error(rng, write, make, trials):
     original, refusals = make(), []
-    for _ in range(200):
+    for _ in range(trials):
         content = bytearray(original[: rng.integers(len(original) * 4)])
         for place in rng.integers(len(original), size=2):
             content[place : place + 1] = rng.bytes(1)

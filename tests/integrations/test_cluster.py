@@ -16,6 +16,8 @@ from fastarchive.integrations.dask import minimize_seeds, reduce_array, reduce_f
 from .templates import filled
 from .test_dask import assert_same
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def client(tmp_path_factory):
@@ -114,19 +116,8 @@ def test_seeds_give_the_results_of_one_process_though_a_worker_dies(client, tmp_
 def test_seeds_of_a_built_in_problem_with_settings(client):
     problem, algorithm = fa.problems.get("zdt1"), fa.algorithms.NSGA2()
     expected = outcome(fa.minimize(problem, algorithm, max_evaluations=300, seed=1))
-    for way in (client, "threads"):
-        results = minimize_seeds(
-            problem, algorithm, seeds=range(2), max_evaluations=300, client=way
-        )
-        assert outcome(results[0]) != outcome(results[1]) == expected
-
-
-def test_bad_seeds():
-    assert minimize_seeds(two_wells(), seeds=[], max_evaluations=10) == []
-    with pytest.raises(TypeError, match=r"such as range\(30\), not 3"):
-        minimize_seeds(two_wells(), seeds=3, max_evaluations=10)
-    with pytest.raises(TypeError, match="each seed must be a whole number"):
-        minimize_seeds(two_wells(), seeds=[0, None], max_evaluations=10)
+    results = minimize_seeds(problem, algorithm, seeds=range(2), max_evaluations=300, client=client)
+    assert outcome(results[0]) != outcome(results[1]) == expected
 
 
 def test_an_asynchronous_run_with_names_a_timeout_and_a_log(client, tmp_path):

@@ -1,4 +1,4 @@
-"""Reductions on Dask's local schedulers. Those that need workers are in test_cluster.py."""
+"""Work on Dask's local schedulers. That which needs workers is in test_cluster.py."""
 
 import gzip
 
@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import fastarchive as fa
-from fastarchive.integrations.dask import reduce_array, reduce_files, reduce_frame
+from fastarchive.integrations.dask import minimize_seeds, reduce_array, reduce_files, reduce_frame
 
 from .templates import ORDER_FREE, ORDERED, filled
 
@@ -199,3 +199,19 @@ def test_a_column_that_is_mostly_text_is_not_left_out_silently(write):
     with pytest.raises(ValueError, match=r"column 3 \(c\).*name the objectives"):
         reduce_files([path])
     assert reduce_files([path], objectives="a,b").ids.tolist() == [0, 1]
+
+
+def test_seeds_on_threads_give_the_results_of_plain_runs():
+    problem, options = fa.problems.get("zdt1"), {"max_evaluations": 300}
+    results = minimize_seeds(problem, "nsga2", seeds=range(2), client="threads", **options)
+    expected = [fa.minimize(problem, "nsga2", seed=seed, **options) for seed in range(2)]
+    assert [one.X.tolist() for one in results] == [one.X.tolist() for one in expected]
+
+
+def test_bad_seeds():
+    problem = fa.problems.get("zdt1")
+    assert minimize_seeds(problem, seeds=[], max_evaluations=10) == []
+    with pytest.raises(TypeError, match=r"such as range\(30\), not 3"):
+        minimize_seeds(problem, seeds=3, max_evaluations=10)
+    with pytest.raises(TypeError, match="each seed must be a whole number"):
+        minimize_seeds(problem, seeds=[0, None], max_evaluations=10)

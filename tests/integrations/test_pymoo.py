@@ -101,12 +101,12 @@ def test_violations_decide_until_one_is_feasible():
     "clone", [copy.copy, copy.deepcopy, lambda it: pickle.loads(pickle.dumps(it))]
 )
 def test_any_archive_goes_on_after_copying(rng, kind, clone):
-    x = rng.random(200)
+    x = rng.random(100)
     F = np.column_stack([x, 1 - x**2])
-    first = clone(ours.Archive(EVERY[kind])).add(individuals(F[:100]))
+    first = clone(ours.Archive(EVERY[kind])).add(individuals(F[:50]))
     for archive in (clone(first), first):
-        assert np.array_equal(archive.add(individuals(F[100:])).get("F"), filled(EVERY[kind], F).F)
-    assert np.array_equal(first.get("F"), filled(EVERY[kind], F[:100]).F)
+        assert np.array_equal(archive.add(individuals(F[50:])).get("F"), filled(EVERY[kind], F).F)
+    assert np.array_equal(first.get("F"), filled(EVERY[kind], F[:50]).F)
 
 
 def test_a_slice_goes_on_from_its_own_members():

@@ -22,7 +22,8 @@ def crowding_iterative(F, size):
 def spea2(F, size):
     kept, squares = list(range(len(F))), np.square(F[:, None] - F).sum(axis=2)
     while len(kept) > size:
-        kept.remove(min(kept, key=lambda row: sorted(squares[row, kept])))
+        nearest_first = np.sort(squares[np.ix_(kept, kept)]).tolist()
+        del kept[nearest_first.index(min(nearest_first))]
     return kept
 
 
