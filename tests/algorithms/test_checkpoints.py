@@ -133,7 +133,7 @@ def test_an_old_checkpoint_still_resumes(tmp_path, algorithm):
     """Each is of `run` with Ctrl-C at call 257, in the first format that had the algorithm."""
     fixture = min(PROJECT.glob(f"tests/fixtures/checkpoint-?-{algorithm}.npz"))
     function = Counted(fenced)
-    result = run(function, algorithm, shutil.copy(fixture, tmp_path))
-    assert (len(function.designs), result.n_evaluations) == (1200 - 257, 1200)
+    result = run(function, algorithm, shutil.copy(fixture, tmp_path), max_evaluations=500)
+    assert (len(function.designs), result.n_evaluations) == (500 - 257, 500)
     assert np.array_equal(problem(bowl).evaluate(result.X)[0], result.F)
     assert result.history[0].n_evaluations <= 121

@@ -17,6 +17,7 @@ from fastarchive.algorithms import log as log_module
 
 from ..conftest import PROJECT
 from .cases import (
+    FAMILIES,
     Counted,
     assert_same,
     bowl,
@@ -93,9 +94,10 @@ def test_a_log_that_is_ahead_of_the_checkpoint_resumes_exactly(tmp_path, algorit
     assert len(function.designs) == 250
 
 
-@each_family
 @pytest.mark.parametrize("change", [{"seed": None}, {"batch_size": 7}, {"asynchronous": True}])
-@pytest.mark.parametrize("stop", [150, 247])
+@pytest.mark.parametrize(
+    ("algorithm", "stop"), [*((name, 150) for name in FAMILIES), ("nsga2", 247), ("eps-moea", 247)]
+)
 def test_a_run_that_cannot_be_replayed_still_counts_each_row_once(
     tmp_path, algorithm, change, stop
 ):

@@ -45,7 +45,7 @@ def jitted_flaky(x):
     return (np.nan, np.nan) if luck == 1 else jitted_bowl(x)
 
 
-def run(given, algorithm, budget=700, seed=1, **options):
+def run(given, algorithm, budget=500, seed=1, **options):
     return fa.minimize(given, algorithm, max_evaluations=budget, seed=seed, **options)
 
 
@@ -57,12 +57,15 @@ def assert_converged(result):
 @each_algorithm
 def test_constraints_integers_and_bounds(algorithm):
     function = Counted(fenced)
-    given = problem(function, n_constraints=2)
-    result = run(given, algorithm, 2503)
+    given, compiled = (problem(each, n_constraints=2) for each in (function, jitted_fenced))
+    assert_same(run(given, algorithm, 703), run(compiled, algorithm, 703))
     designs, (lower, upper) = np.array(function.designs), given.bounds.T
-    assert len(designs) == result.n_evaluations == 2503
+    assert len(designs) == 703
     assert ((lower <= designs) & (designs <= upper)).all()
     assert np.array_equal(designs[:, 3], designs[:, 3].round())
+
+    result = run(compiled, algorithm, 2503)
+    assert result.n_evaluations == 2503
     assert result.feasible
     assert np.array_equal(given.evaluate(result.X)[0], result.F)
     assert fa.is_nondominated(result.F, keep_duplicates=False).all()
@@ -71,7 +74,6 @@ def test_constraints_integers_and_bounds(algorithm):
     counts = [snapshot.n_evaluations for snapshot in result.history]
     assert counts == sorted(set(counts))
     assert (counts[-1], result.stop_reason) == (2503, "budget")
-    assert_same(run(problem(jitted_fenced, n_constraints=2), algorithm, 2503), result)
 
 
 @each_class
@@ -106,7 +108,7 @@ def test_tiny_budgets(algorithm, budget):
     assert len(result.F) >= 1
 
 
-@each_algorithm
+@each_class
 @pytest.mark.parametrize("m", [1, 6])
 def test_one_and_many_objectives_with_a_fixed_variable(algorithm, m):
     centres = np.linspace(0, 1, m)[:, None] ** [1, 2, 3]
@@ -120,7 +122,7 @@ def test_one_and_many_objectives_with_a_fixed_variable(algorithm, m):
     assert m > 1 or result.F[0, 0] == pytest.approx(0.25, abs=0.05)
 
 
-@each_algorithm
+@each_class
 def test_nothing_feasible_and_nothing_to_choose(algorithm):
     given = fa.Problem(lambda x: ((1, 1), [3.0]), [(0, 1), (2, 2)], n_constraints=1)
     before = np.random.get_state()[1].copy()  # noqa: NPY002

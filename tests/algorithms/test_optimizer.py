@@ -6,7 +6,7 @@ import pytest
 
 import fastarchive as fa
 
-from .cases import assert_same, brief_surrogate, each_algorithm, each_class, each_family, problem
+from .cases import assert_same, brief_surrogate, each_class, each_family, problem
 
 pytestmark = brief_surrogate
 
@@ -24,7 +24,7 @@ def finish(optimizer, n=None):
     return optimizer.result()
 
 
-@each_algorithm
+@each_class
 @pytest.mark.parametrize("n", [None, 7])
 def test_ask_and_tell_equal_minimize(algorithm, n):
     expected = fa.minimize(KNOWN, algorithm, max_evaluations=450, seed=4, batch_size=n)

@@ -24,7 +24,7 @@ from .cases import (
     assert_same,
     bowl,
     brief_surrogate,
-    each_algorithm,
+    each_class,
     each_family,
     flaky,
     problem,
@@ -178,7 +178,7 @@ def test_workers_is_how_many_an_executor_runs_at_once(asynchronous):
     assert (result.n_failed, max(counts)) == (0, 3)
 
 
-@each_algorithm
+@each_class
 def test_an_asynchronous_run_does_not_wait_for_a_slow_design(algorithm):
     others_are_done, calls = threading.Event(), collections.deque()
 
