@@ -1,5 +1,6 @@
 """Bootstrap intervals, and the analysis of a randomised complete block design."""
 
+import functools
 import math
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
@@ -114,7 +115,8 @@ def blocked_anova(
     if not y.shape == (len(treatments),) == (len(blocks),):
         raise ValueError("values, treatments and blocks must be lists of one length")
     check_values(y, ~np.isfinite(y), "values", "but must be finite")
-    if not 0 < as_number(confidence, "confidence") < 1:
+    level = as_number(confidence, "confidence")
+    if not 0 < level < 1:
         raise ValueError(f"confidence is {confidence}, but must be between 0 and 1")
     rows, columns = _numbered(treatments), _numbered(blocks)
     names = list(dict.fromkeys(treatments))
@@ -139,7 +141,7 @@ def blocked_anova(
     if error_square:
         f = effect_square / error_square
 
-    quantile = float(stats.studentized_range.ppf(confidence, len(names), freedom))
+    quantile = _studentized_range(level, len(names), freedom)
     least = quantile * math.sqrt(error_square / per_treatment)
     gaps = effects[:, np.newaxis] - effects
     # Each treatment ties with itself, which supplies the other half of rank 1.
@@ -151,6 +153,13 @@ def blocked_anova(
         least_difference=least,
         ranks=dict(zip(names, ranks.tolist(), strict=True)),
     )
+
+
+@functools.lru_cache(maxsize=64)
+def _studentized_range(level: float, treatments: int, freedom: int) -> float:
+    """A quantile, which is slow to integrate. A table of ranks needs the same one four times."""
+    stats = require("scipy.stats", "stats", "the analysis of variance")
+    return float(stats.studentized_range.ppf(level, treatments, freedom))
 
 
 def _numbered(labels: Sequence[Hashable]) -> Ints:
