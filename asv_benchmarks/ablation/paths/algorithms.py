@@ -1,4 +1,8 @@
-"""The fast paths of the optimizers."""
+"""The fast paths of the optimizers.
+
+Repeated squaring in SBX and mutation is not among them: it rounds differently from the general
+power, so a run is not the same with it off. Its gain is beside `exponents.MAX_SQUARED_EXPONENT`.
+"""
 
 import functools
 

@@ -5,8 +5,9 @@ from ..simd.bitops import as_int, bit_length
 from ..simd.powers import exponential, logarithm
 from ..simd.vector import Packed, where
 
-# Whole exponents up to this are done by repeated squaring, which makes breeding 1.2 times as fast.
-# It rounds differently from `power`, so changing this limit changes seeded runs.
+# Whole exponents up to this are done by repeated squaring. That makes breeding 1.2 times as fast,
+# measured against an η larger by 1e-9, which is less than a fast path must gain. It stays only
+# because it rounds differently from `power`, so that to remove it would change seeded runs.
 MAX_SQUARED_EXPONENT = 32
 # This to the power of 32 is 1e-288, which is negligible beside 1 and yet not subnormal.
 _MIN_BASE = 1e-9
