@@ -571,11 +571,12 @@ class Archive(ABC):
         contents = self._contents
         if contents is None:
             return None
-        contents.n_seen = contents.store.receipt.close(contents.n_seen)
+        receipt = contents.store.receipt
+        contents.n_seen = receipt.close(contents.n_seen)
         self._add_unlocked = None
         if contents.undo is not None:
             self._contents = dataclasses.replace(contents, store=contents.undo(), undo=None)
-        elif contents.has_unfinished_add():
+        elif receipt.is_for(contents.n_seen):  # A point got in, but was not counted.
             self._contents = finished(self, contents)
         return self._contents
 
@@ -617,7 +618,7 @@ class Archive(ABC):
         row = as_table(values.reshape(1, -1), "f")
         objectives, matched = match_table(self._given, before, row, plain_labels(labels_of(f)), "f")
         point = self._checked(matched, "f", objectives)[0]
-        if type(violation) is not float or not violation >= 0:
+        if type(violation) is not float:
             violation = as_number(violation, "violation")
         if not violation >= 0:
             raise ValueError(f"violation is {violation}, but must be 0 (feasible) or more")

@@ -39,10 +39,6 @@ class Contents:
     # A private copy of the design of the `add` that is under way.
     staged_design: NDArray[Any] | None = None
 
-    def has_unfinished_add(self) -> bool:
-        """Whether the store has accepted a point that is not yet counted."""
-        return self.store.receipt.is_for(self.n_seen)
-
     def stage_design(self, x: Any) -> bool:
         """Set a design aside for the quick path of `add`. Returns False if that will not do."""
         if x is None or self.designs is None:

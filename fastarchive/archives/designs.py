@@ -40,7 +40,7 @@ class DesignLog(NamedTuple):
 
     def take(self, ids: Ints) -> NDArray[Any]:
         """A copy of the designs of logged ids."""
-        return self.values[self.ids[: self.size].searchsorted(ids)]
+        return self.values.take(self.ids[: self.size].searchsorted(ids), axis=0)
 
     def conform(self, designs: Designs) -> tuple["DesignLog", NDArray[Any]]:
         """Designs in the form that `appended` takes. Raises if they cannot join those held.

@@ -54,9 +54,9 @@ class ArchiveStore(ABC):
         """A copy of the points to show to the user."""
         return self.members()
 
+    @abstractmethod
     def held_ids(self, first: int = 0) -> Ints:
         """The rising ids, from `first` on, of all the points that may be reported now or later."""
-        return self.members(first).ids
 
     def tidy(self) -> None:  # noqa: B027
         """Reorganize the arrays if a kernel has asked for that. No member changes."""

@@ -25,6 +25,7 @@ from fastarchive_kernels.archives.tree import (
     make_tree,
     member_count,
     reorganized,
+    tree_ids,
     tree_members,
 )
 from fastarchive_kernels.arrays import Floats, Ints
@@ -177,7 +178,8 @@ class TreeStore(ArchiveStore):
         return both.take(both.ids.argsort())
 
     def held_ids(self, first: int = 0) -> Ints:
-        ids = self.members(first).ids
+        held = self._held
+        ids = tree_ids(held, first) if isinstance(held, Tree) else held.ids[held.ids >= first]
         if not self._keep_extremes:
             return ids
         return np.union1d(ids, self.extremes.ids[self.extremes.ids >= first])

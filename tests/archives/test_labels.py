@@ -42,8 +42,8 @@ def test_every_way_in_is_matched(rng, new):
     F, X = samples.stream(rng, 300, 3), rng.random((300, 3))
     expected, archive = filled(new, F[:200], X[:200]), filled(new, F[:10], X[:10])
     archive.add(frame(F).iloc[10], frame(X).iloc[10])  # The first labels may come late.
-    archive.extend(frame(F)[TURNED][11:100], frame(X)[TURNED][11:100])
-    for row in range(100, 198):
+    archive.extend(frame(F)[TURNED][11:180], frame(X)[TURNED][11:180])
+    for row in range(180, 198):
         archive.add(turned(F[row]), turned(X[row]))
     archive.extend([turned(F[198]), frame(F).iloc[199]], [turned(X[198]), frame(X).iloc[199]])
     assert_array_equal(archive.F, expected.F)

@@ -71,7 +71,13 @@ def tree_members(tree: Tree, objectives: int, first: int = 0) -> tuple[Floats, I
     """New arrays of the points with ids from `first` on and of their ids, in order of arrival."""
     slots = np.flatnonzero(tree.ids[: tree.state[USED]] >= first)
     slots = slots[tree.ids[slots].argsort()]
-    return np.ascontiguousarray(tree.records[slots, :objectives]), tree.ids[slots]
+    return np.ascontiguousarray(tree.records.take(slots, axis=0)[:, :objectives]), tree.ids[slots]
+
+
+def tree_ids(tree: Tree, first: int = 0) -> Ints:
+    """Just the ids of `tree_members`, which are several times as quick to get."""
+    ids = tree.ids[: tree.state[USED]]
+    return np.sort(ids[ids >= first])
 
 
 def member_count(tree: Tree) -> int:
