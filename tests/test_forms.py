@@ -151,7 +151,7 @@ CALLS = {
 each_call = pytest.mark.parametrize("call", CALLS.values(), ids=CALLS)
 
 
-@pytest.fixture(params=[0, 1])
+@pytest.fixture(params=[0, pytest.param(1, marks=pytest.mark.slow)])
 def tables(request):
     """Eighths, which every form holds exactly, with ties, and a column of whole numbers."""
     rng = np.random.default_rng(request.param)

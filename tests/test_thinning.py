@@ -125,6 +125,7 @@ def test_even_is_even_beside_a_penalty(rng, scale, penalty):
 
 def test_even_needs_no_default_integer_of_64_bits(rng, monkeypatch):
     F = samples.front(rng, 60_000, 2)  # Times the 48,000 rows of the sample, this passes 2**31.
+    monkeypatch.setattr(k_medoids, "improve_medoids", lambda *_: None)  # It has no default types.
     expected = fa.thin(F, 1000)
     monkeypatch.setattr(np, "arange", functools.partial(np.arange, dtype=np.int32))
     assert_array_equal(fa.thin(F, 1000), expected)

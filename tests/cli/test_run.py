@@ -62,6 +62,7 @@ def test_a_users_problem_may_print_and_may_run_in_workers(cli, workers):
     assert cli("run", "my_design.py:make", *common, "--workers", workers)[1] == lines
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("module")
 def test_named_variables_a_log_and_known_results(cli, tmp_path):
     assert cli("run", "my_design:named", "--evaluations", 2, "--log", "first.csv")[0] == 0

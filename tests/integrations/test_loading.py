@@ -8,6 +8,7 @@ import fastarchive.integrations
 HOSTS = ["dask", "deap", "optuna", "platypus", "pymoo"]
 
 
+@pytest.mark.slow
 def test_an_adapter_imports_only_its_own_library():
     script = f"""
 import sys, fastarchive.integrations as integrations
