@@ -41,6 +41,8 @@ from .store import State as State
 from .tree_store import TreeStore
 
 SameArchive = TypeVar("SameArchive", bound="Archive")
+# The default violation, which `add` can tell by its identity sooner than by its value.
+_FEASIBLE = 0.0
 
 
 class Archive(ABC):
@@ -133,7 +135,7 @@ class Archive(ABC):
 
     # Inserting points.
 
-    def add(self, f: ArrayLike, x: Any = None, *, violation: float = 0.0) -> bool:
+    def add(self, f: ArrayLike, x: Any = None, *, violation: float = _FEASIBLE) -> bool:
         """Insert one point, unless a member excludes it.
 
         Parameters
@@ -171,7 +173,11 @@ class Archive(ABC):
         # The usual point goes straight to the kernel, which declines any doubtful one.
         # Gain: 3.0× over taking the lock, box `add` of 5,000 × 2.
         insert = self._add_unlocked
-        if insert is not None and x is None and type(violation) is float and violation == 0.0:
+        if (
+            insert is not None
+            and x is None
+            and (violation is _FEASIBLE or (type(violation) is float and violation == 0.0))
+        ):
             verdict = insert(f)
             if verdict == REJECTED:
                 return False
