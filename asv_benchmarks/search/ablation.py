@@ -12,12 +12,12 @@ def _no_step(_source):
 _SWITCHES = {
     "no-surrogate": ("surrogate._MAX_BUDGET", 0),
     "no-cma": ("cma.LocalCMA.step", _no_step),
-    "no-step-sizes": ("step_sizes.StepSizes.step", _no_step),
+    "no-weight-sweep": ("weight_sweep.WeightSweep.step", _no_step),
     "no-line-searches": ("line_searches.LineSearches.step", _no_step),
     "no-helper": ("helper._has_violations", lambda _violations: False),
     "no-restarts": ("restarts.Restarts.step", _no_step),
     "no-niches": ("population._NICHING_ENDS", 1e-9),
-    "no-relaxation": ("population._RELAXATION_ENDS", 1e-9),
+    "no-closing": ("sharing.Sharing.is_open", lambda *_: True),
     "no-sharing": ("sharing._ASSUMED_GAIN", 1e9),
 }
 ABLATIONS = tuple(_SWITCHES)

@@ -8,7 +8,7 @@ from ..archives.base import State
 from ..files.saved import read_state, write_state
 from .run import Run
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 # A checkpoint names these only if the run had them, so their absence is a difference too.
 _OPTIONAL_PARTS = ("repair", "variation", "variables", "log", "options", "objectives", "equalities")
 

@@ -10,6 +10,7 @@ import fastarchive as fa
 from fastarchive.algorithms.auto.cma import LocalCMA
 from fastarchive.algorithms.auto.line_searches import LineSearches, next_positions
 from fastarchive.algorithms.auto.pending import Pending
+from fastarchive.algorithms.auto.weight_sweep import WeightSweep
 from fastarchive.algorithms.final_subset import final_subset, quick_subset
 
 from ..conftest import PROJECT
@@ -73,6 +74,24 @@ def test_line_searches_leave_local_optima(monkeypatch):
         return (offsets**2 + 1 - np.cos(20 * np.pi * offsets)).sum(axis=1)
 
     assert gain_from(LineSearches, line_problem(rastrigin, 30), 15_000, monkeypatch) > 2
+
+
+def test_the_weight_sweep_reaches_the_rugged_end_of_a_front(monkeypatch):
+    rotation = np.linalg.qr(np.random.default_rng(0).normal(size=(10, 10)))[0]
+
+    def function(X):
+        z = 15 * (X - 0.3) @ rotation
+        rastrigin = (z**2 + 10 - 10 * np.cos(2 * np.pi * z)).sum(axis=1)
+        return np.column_stack([sphere(X - 0.7), rastrigin])
+
+    def best_rastrigin():
+        given = fa.Problem(function, [(0, 1)] * 10, vectorized=True)
+        results = (fa.minimize(given, max_evaluations=8000, seed=seed) for seed in range(5))
+        return np.mean([result.F[:, 1].min() for result in results])
+
+    with_it = best_rastrigin()
+    monkeypatch.setattr(WeightSweep, "step", lambda _: 0)
+    assert best_rastrigin() > 1.5 * with_it
 
 
 def test_the_helper_crosses_an_infeasible_band():
@@ -188,9 +207,12 @@ def test_a_repair_that_raises_changes_nothing(budget):
     assert_same(run(raises=True), run(raises=False))
 
 
-@pytest.mark.parametrize(("phase", "budget"), [("surrogate", 300), ("search", 5000)])
-def test_format_2_still_resumes(tmp_path, phase, budget):
-    path = shutil.copy(PROJECT / "tests" / "fixtures" / f"checkpoint-2-auto-{phase}.npz", tmp_path)
+@pytest.mark.parametrize(
+    ("name", "budget"),
+    [("2-auto-surrogate", 300), ("2-auto-search", 5000), ("4-auto-surrogate", 300)],
+)
+def test_a_saved_checkpoint_still_resumes(tmp_path, name, budget):
+    path = shutil.copy(PROJECT / "tests" / "fixtures" / f"checkpoint-{name}.npz", tmp_path)
     given = problem(fenced, n_constraints=2)
     result = fa.minimize(given, max_evaluations=budget, seed=5, checkpoint=path)
     assert result.n_evaluations == budget

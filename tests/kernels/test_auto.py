@@ -7,9 +7,9 @@ import pytest
 from scipy.interpolate import RBFInterpolator
 from scipy.spatial.distance import cdist
 
-from fastarchive_kernels.auto import cma, progress, rbf, scaling
+from fastarchive.algorithms.auto.gaussian_process import GaussianProcess, Learnt
+from fastarchive_kernels.auto import cma, gaussian_process, progress, scaling
 from fastarchive_kernels.auto.offspring import OPERATORS, mixed_offspring
-from fastarchive_kernels.auto.step_sizes import gaussian_offspring
 from fastarchive_kernels.operators.space import make_space
 from fastarchive_kernels.population import Population
 from fastarchive_kernels.thinning import covering
@@ -73,38 +73,73 @@ def test_the_gain_is_the_fall_in_the_mean_achievement(rng, kind):
     assert progress.measure_gain(records, scale * [1, 3, 9], everyone, everyone) == 0
 
 
-def test_the_rbf_is_scipys(rng):
-    points, values, probes = rng.random((40, 3)), rng.random((40, 2)), rng.random((9, 3))
-    coefficients = rbf.fit_rbf(columns(points), values, 1)
-    predicted = rbf.predict_rbf(columns(points), coefficients, probes)
-    expected = RBFInterpolator(points, values, kernel="cubic", degree=1)(probes)
-    np.testing.assert_allclose(predicted[:, :2], expected, atol=1e-4)
-    np.testing.assert_allclose(predicted[:, 2], cdist(probes, points).min(axis=1))
+def naive_covariances(A, B):
+    gaps, products = np.abs(A[:, None] - B), A[:, None] * B
+    parts = cdist(A, B) ** 3, (gaps**3).sum(2), -gaps.sum(2), (A @ B.T) ** 2, (products**2).sum(2)
+    return np.array(parts)
 
 
 @each_kind
-def test_the_rbf_reproduces_a_separable_quadratic_despite_duplicates(rng, kind):
-    points = kind(rng, 60, 3)
-    points = (points - points.mean(axis=0)) / points.std(axis=0)
-    probes = rng.normal(size=(9, 3))
-
-    def bowl(X):
-        return ((X - 0.3) ** 2 * [1, 2, 3]).sum(axis=1, keepdims=True)
-
-    coefficients = rbf.fit_rbf(columns(points), bowl(points), 2)
-    predicted = rbf.predict_rbf(columns(points), coefficients, probes)
-    np.testing.assert_allclose(predicted[:, :1], bowl(probes), atol=1e-2)
+def test_the_covariances_and_the_means(rng, kind):
+    points, probes = kind(rng, 21, 3), kind(rng, 9, 3)
+    expected = naive_covariances(probes, points)
+    parts = gaussian_process.covariance_parts(columns(points), probes)
+    np.testing.assert_allclose(parts.reshape(5, 9, 21), expected, atol=1e-12)
+    weights, coefficients = rng.random(5), rng.normal(size=25)
+    basis = np.column_stack([np.tensordot(weights, expected, 1), np.ones(9), probes])
+    means = gaussian_process.posterior_means(columns(points), weights, coefficients, probes)
+    np.testing.assert_allclose(means, basis @ coefficients)
 
 
 def test_the_scale_gradient_is_the_finite_difference(rng):
-    points, weights = rng.random((12, 3)), rng.normal(size=(12, 12))
-    weights += weights.T
+    points, pulls, weights = rng.normal(size=(12, 3)), rng.normal(size=(12, 12)), rng.random(5)
 
     def total(logs):
-        return (weights * cdist(points * np.exp(logs), points * np.exp(logs)) ** 3).sum() / 2
+        scaled = points * np.exp(logs)
+        return (pulls * np.tensordot(weights, naive_covariances(scaled, scaled), 1)).sum() / 2
 
     expected = [(total(step) - total(-step)) / 2e-6 for step in 1e-6 * np.eye(3)]
-    np.testing.assert_allclose(rbf.scale_gradient(columns(points), weights), expected, rtol=1e-5)
+    terms = gaussian_process.scale_gradient(columns(points), weights, pulls)
+    np.testing.assert_allclose(terms.sum(axis=1), expected, rtol=1e-5)
+
+
+@pytest.mark.parametrize("size", [1, 2, 30])
+def test_the_inverse_of_a_matrix_that_needs_pivoting(rng, size):
+    matrix = rng.normal(size=(size, size)) * (1 - np.eye(size) if size > 1 else 1)
+    inverse = matrix.copy()
+    gaussian_process.invert(inverse)
+    np.testing.assert_allclose(inverse, np.linalg.inv(matrix), atol=1e-9)
+
+
+def test_the_radial_part_alone_is_scipys_interpolant(rng):
+    points, probes = rng.random((40, 3)), rng.random((9, 3))
+    points = (points - points.mean(axis=0)) / points.std(axis=0)
+    values = rng.random(40)
+    radial = Learnt(np.array([1.0, 0, 0, 0, 0]), np.zeros(3), np.array([0.0, 1e9, 1e9]))
+    expected = RBFInterpolator(points, values, kernel="cubic", degree=1)(probes)
+    np.testing.assert_allclose(
+        GaussianProcess(points, values, radial).predict(probes), expected, atol=1e-4
+    )
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        lambda X: np.abs(X - 0.4).sum(axis=1),
+        lambda X: ((X @ np.tri(5) - 1) ** 2).sum(axis=1),
+        lambda X: np.sin(5 * X[:, 0] * X[:, 1]),
+    ],
+    ids=["kinks", "quadratic", "two variables of five"],
+)
+def test_the_process_learns_a_functions_form_despite_duplicates(rng, function):
+    points, probes = rng.random((60, 5)), rng.random((200, 5))
+    points = np.vstack([points, points[:5]])
+    learnt, errors = Learnt.nothing(5), []
+    for _ in range(15):
+        process = GaussianProcess(points, function(points), learnt)
+        learnt = process.learnt
+        errors.append(np.abs(process.predict(probes) - function(probes)).mean())
+    assert errors[-1] < errors[0] / 3
 
 
 @each_kind
@@ -177,20 +212,6 @@ def test_samples_are_mirrored_into_the_bounds():
     shares = np.array([[0.25, 0.5], [-0.25, 1.0], [1.25, 2.0], [3.75, -0.1]])
     X = cma.fold_into_space(shares, np.array([0, 2], np.int64), np.full(3, 7.0), space)
     assert X.tolist() == [[2.5, 7, 5], [2.5, 7, 10], [7.5, 7, 0], [2.5, 7, 1]]
-
-
-def test_each_gaussian_child_shrinks_its_parents_step(rng):
-    space = make_space(np.zeros(2), np.array([1.0, 10.0]), np.zeros(2, bool))
-    parents = Population(np.array([[0.3, 3], [0.6, 6]]), np.eye(2), np.zeros(2))
-    sizes, noise = np.array([0.01, 0.02]), rng.uniform(-1, 1, (12, 2))
-    left, variables = sizes.copy(), np.arange(2, dtype=np.int64)
-    X, steps = gaussian_offspring(parents, np.ones(2), left, 0.5, noise, variables, space, state(3))
-    for child, step, offset in zip(X, steps, noise, strict=True):
-        parent = int(child[0] > 0.45)
-        np.testing.assert_allclose(child, parents.X[parent] + sizes[parent] * offset * [1, 10])
-        assert step == sizes[parent]
-        sizes[parent] /= 2
-    assert np.array_equal(left, sizes)
 
 
 def test_no_operator_favours_the_options_between_the_parents(rng):

@@ -17,25 +17,21 @@ from .pending import Pending
 from .source import Shared, Source
 
 # Correlations cost d² a sample, and take about 100 d² evaluations to learn.
-_MAX_CORRELATED = 50
+MAX_CORRELATED = 50
 # Step sizes are in shares of a variable's range. An integer's stays at this share of 1 or more, so
 # that its neighbouring values are still tried.
 _MIN_INTEGER_STEP = 0.2
 _MIN_STEP, _MAX_STEP = 1e-12, 0.4
 # Past this, the Cholesky factor is too near to singular to go on with.
 _MIN_PIVOT = 1e-7
-# A run ends once it has under this share of the front's range left to gain, or has not gained as
-# much for this many generations. That number is larger with many variables for each sample.
-_TOLERANCE = 3e-4
-_STALLED_GENERATIONS = 10
+# A generation makes progress if it gains this share of the front's range.
+_MIN_PROGRESS = 3e-4
 
 _LOCAL_SIZE = 20
 _MIN_SHARE = 0.1
 # With many variables CMA-ES converges far sooner than a population, but one weighted sum shows as
-# little progress on the whole front. So the first runs get these shares, until the population needs
-# the rest of the horizon to spread what they have found.
+# little progress on the whole front. So the first runs get these shares.
 _OPENING_SHARES = 0.6, 0.35, 0.35
-_OPENING_ENDS = 0.7
 # The first run weighs the objectives equally, and starts with this step size. With up to three
 # objectives the next runs go for one each, and give the others this weight.
 _FIRST_STEP = 0.15
@@ -57,6 +53,11 @@ class CMARuns(Source):
 
     Samples are ranked by violation, and then by a weighted sum in the units of the run's start.
     """
+
+    # A run ends once it has under this share of the front's range left to gain, or has made no
+    # progress for this many generations. That number is larger with many variables for each sample.
+    _tolerance = _MIN_PROGRESS
+    _stalled_generations = 10
 
     def __init__(self, shared: Shared) -> None:
         super().__init__(shared)
@@ -89,7 +90,7 @@ class CMARuns(Source):
 
     def _uncorrelated(self, mean: Floats, step: float) -> Gaussian:
         size = len(mean)
-        factor = np.eye(size if size <= _MAX_CORRELATED else 0)
+        factor = np.eye(size if size <= MAX_CORRELATED else 0)
         return Gaussian(mean, np.full(size, step), factor, np.zeros(size), np.zeros(size))
 
     def step(self) -> int:
@@ -155,20 +156,20 @@ class CMARuns(Source):
         size = len(self.variables)
         # The front may have shrunk since the run's units were fixed.
         extents = np.minimum(self._shared.main.scale[1], self._scale[1]) / self._scale[1]
-        tolerance = _TOLERANCE * float((self._weights * extents).sum())
+        unit = float((self._weights * extents).sum())
         violation, value = scores[len(scores) // 4]
         least_violation, least_value = self._best
         self._stalled += 1
         if violation < 0.99 * least_violation or (
-            violation <= least_violation and value < least_value - tolerance
+            violation <= least_violation and value < least_value - _MIN_PROGRESS * unit
         ):
             self._best, self._stalled = (violation, value), 0
         # On a sphere, what is left to gain is about d times the spread of a generation.
         best, median = scores[0], scores[len(scores) // 2]
-        converged = median[0] == best[0] and (median[1] - best[1]) * size < tolerance
-        stalled = self._stalled > _STALLED_GENERATIONS * (
-            1 + min(size, _MAX_CORRELATED) / len(scores)
-        )
+        left_to_gain = (median[1] - best[1]) * size
+        converged = median[0] == best[0] and left_to_gain < self._tolerance * unit
+        patience = self._stalled_generations * (1 + min(size, MAX_CORRELATED) / len(scores))
+        stalled = self._stalled > patience
         factor = self._gaussian.factor
         return converged or stalled or bool(len(factor) and factor.diagonal().min() < _MIN_PIVOT)
 
@@ -204,11 +205,10 @@ class LocalCMA(CMARuns):
     """Each run starts from the best parent for its weights, with the shape that the last learnt."""
 
     idle_weight = 1.0
+    closing = 0.3
 
     def min_share(self) -> float:
-        main = self._shared.main
-        is_opening = self._runs < len(_OPENING_SHARES) and main.age < _OPENING_ENDS * main.horizon
-        if is_opening and len(self.variables) > _MAX_CORRELATED:
+        if self._runs < len(_OPENING_SHARES) and len(self.variables) > MAX_CORRELATED:
             return _OPENING_SHARES[self._runs]
         return _MIN_SHARE
 
@@ -227,14 +227,12 @@ class LocalCMA(CMARuns):
             return self._uncorrelated(ranked[:_LOCAL_SIZE].mean(axis=0), _FIRST_STEP)
         distances = np.sqrt(np.mean((ranked - ranked[0]) ** 2, axis=1))
         step = max(_STEP_PER_DISTANCE * float(np.median(distances[: len(ranked) // 2 + 2])), 1e-3)
-        shape = self.shape()
+        shape = self._shape()
         return shape._replace(mean=ranked[0].copy(), scales=step * shape.scales)
 
-    def shape(self) -> Gaussian:
+    def _shape(self) -> Gaussian:
         """A copy of what the latest run has learnt, centred on 0 and with a mean variance of 1."""
         shape = self._uncorrelated(np.zeros(len(self.variables)), 1.0)
-        if not (self._runs or self._running):
-            return shape
         last = self._gaussian
         shape.scales[:] = np.maximum(last.scales / np.sqrt(np.mean(last.scales**2)), 1e-3)
         if len(last.factor) and last.factor.diagonal().min() > 1e-4:

@@ -16,10 +16,8 @@ def upgraded(state: State, told: int) -> tuple[State, Population]:
     """
     pool = Population(**state["pool"])
     children = len(pool.V) - len(state["merit"])
-    main = {name: state[name] for name in ("pool", "merit", "credit", "first_violation")} | {
+    main = {name: state[name] for name in ("pool", "merit", "credit")} | {
         "operators": state["operators"][:children],
-        "step_sizes": np.zeros(len(pool.V)),
-        "tolerance": 0.0,
         "scale": range_of(pool.F, np.isfinite(pool.V)),
         "age": told,
     }

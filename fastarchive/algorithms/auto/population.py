@@ -25,9 +25,6 @@ _DIRECTION_NICHES, _DESIGN_NICHES = 26, 13
 _NICHING_ENDS = 0.7
 # With more features, the distances between designs would take most of a survival's time.
 _MAX_NICHED_FEATURES = 50
-# ε-constraint handling: violations up to the sample's median count as feasible at first, and none
-# do from this share of the horizon.
-_RELAXATION_ENDS = 0.2
 
 
 class EvolvingPopulation:
@@ -49,9 +46,6 @@ class EvolvingPopulation:
     def found(self, sample: Population) -> None:
         """Begin from some successes."""
         self._pool = copied(sample)
-        # One for each parent and child, for `StepSizes`. It is 0 until that has used the row.
-        self.step_sizes: Floats = np.zeros(len(sample.V))
-        self._median_violation = float(np.median(sample.V))
         self._select(self._pool)
 
     def breed(self, random: Ints, count: int) -> tuple[Floats, Ints]:
@@ -60,15 +54,10 @@ class EvolvingPopulation:
         shares = operator_shares(self._credit)
         return breed(self.mates, self.fitness, self._space, shares, random, count)
 
-    def receive(
-        self, children: Population, operators: Ints | None = None, step_sizes: Floats | None = None
-    ) -> None:
+    def receive(self, children: Population, operators: Ints | None = None) -> None:
         """Let evaluated children compete. Without operators they are another source's."""
         if operators is None:
             operators = np.full(len(children.V), IMMIGRANT, np.int64)
-        if step_sizes is None:
-            step_sizes = np.zeros(len(children.V))
-        self.step_sizes = np.concatenate([self.step_sizes, step_sizes])
         start = len(self.fitness) + len(self._operators)
         stop = start + len(operators)
         if stop > len(self._pool.V):
@@ -92,13 +81,8 @@ class EvolvingPopulation:
         """What is left, from 1 to 0, of a phase that ends at this share of the horizon."""
         return max(1 - self.age / (phase_end * self.horizon), 0.0)
 
-    def _relaxed(self, V: Floats) -> Floats:
-        """Violations, less what is still tolerated."""
-        return np.maximum(V - self._tolerance, 0.0) if self._tolerance else V
-
     def _select(self, pool: Population) -> None:
-        self._tolerance = self._median_violation * self._remaining(_RELAXATION_ENDS) ** 4
-        V = self._relaxed(pool.V)
+        V = pool.V
         succeeded = np.isfinite(V)
         ranks = constrained_ranks(pool.F, V)
         self.scale = range_of(pool.F, ranks == 0)
@@ -112,7 +96,6 @@ class EvolvingPopulation:
         rows = kept.nonzero()[0]
         for array in pool:
             array[: len(rows)] = array.take(rows, axis=0)
-        self.step_sizes = self.step_sizes.take(rows)
         self._set_parents(fitness.take(rows))
         self._operators = self._operators[:0]
 
@@ -130,7 +113,7 @@ class EvolvingPopulation:
         self.fitness = fitness
         self.parents = rows_of(self._pool, slice(len(fitness)))
         X, F, V = self.parents
-        self.mates = Population(X, normalized_by(F, np.isfinite(V)), self._relaxed(V))
+        self.mates = Population(X, normalized_by(F, np.isfinite(V)), V)
 
     def state(self) -> State:
         """Copies of all that `restore` needs. The names are part of the checkpoint format."""
@@ -139,10 +122,7 @@ class EvolvingPopulation:
             "pool": copied(rows_of(self._pool, slice(filled)))._asdict(),
             "merit": self.fitness.copy(),
             "operators": self._operators,
-            "step_sizes": self.step_sizes,
             "credit": self._credit,
-            "first_violation": self._median_violation,
-            "tolerance": self._tolerance,
             "scale": self.scale,
             "age": self.age,
         }
@@ -151,7 +131,5 @@ class EvolvingPopulation:
         """Go on from a state."""
         self._pool = copied(Population(**state["pool"]))
         self._operators, self._credit = state["operators"], state["credit"]
-        self._median_violation, self._tolerance = state["first_violation"], state["tolerance"]
         self.scale, self.age = state["scale"], state["age"]
-        self.step_sizes = state["step_sizes"]
         self._set_parents(state["merit"])

@@ -9,21 +9,24 @@ from .cma import CMARuns
 
 # Large populations average over local optima. The size doubles after every second run.
 _FIRST_SIZE = 40
-_MAX_DOUBLINGS = 2
+_MAX_DOUBLINGS = 3
 # Runs start by turns from the best parent and from a random point, with these step sizes.
 _NEAR_STEP, _FAR_STEP = 0.08, 0.25
 # A run shows no gain until it is nearly over, so it cannot earn its evaluations as it goes.
-_SHARE_PAST_HORIZON = 0.35
+_MIN_SHARE = 0.6
 
 
 class Restarts(CMARuns):
-    """Until the horizon, they get only the evaluations that the others stagnate on."""
+    """They begin at the horizon. A shorter search would not see one of them through."""
 
     idle_weight = 1.0
 
     def min_share(self) -> float:
+        return _MIN_SHARE
+
+    def step(self) -> int:
         main = self._shared.main
-        return _SHARE_PAST_HORIZON if main.age > main.horizon else 0.0
+        return super().step() if main.age > main.horizon else 0
 
     def _population_size(self) -> int:
         return _FIRST_SIZE << min(self._runs // 2, _MAX_DOUBLINGS)

@@ -11,13 +11,14 @@ from fastarchive_kernels.thinning.covering import greedy_epsilon_subset
 from ...sorting.groups import constrained_ranks
 from ..populations import rows_of, successes_of
 from .features import features_of
+from .gaussian_process import Learnt
 from .model import Model, nearest_distances
 
 # A fit costs the cube of its points: this many and two for each feature, up to a limit. They are
 # the latest fifth, and those nearest to the front.
-_FITTED_POINTS, _MAX_FITTED_POINTS = 150, 220
+_FITTED_POINTS, _MAX_FITTED_POINTS = 100, 180
 _MAX_FRONT = 150
-_MIN_SEEDS = 5
+_MIN_SEEDS = 8
 # Each round mutates the best of the rounds before. More of them would exploit the model's errors.
 _ROUNDS = 5
 _MUTANTS = 100
@@ -27,7 +28,7 @@ _RECOMBINATION = 0.3
 # This much of the sum is added to each objective, so that winning by a hair gains nothing.
 _AUGMENTATION = 0.03
 # A design nearer than this share of the radius to a known one would tell nothing new.
-_MIN_DISTANCE = 0.02
+_MIN_DISTANCE = 0.005
 # These are added to the normalised objectives of designs that are to be chosen last.
 _INFEASIBLE_PENALTY, _KNOWN_PENALTY = 1e3, 1e5
 
@@ -48,11 +49,11 @@ class Screening:
         self,
         space: Space,
         results: Population,
-        model: Model,
+        learnt: list[Learnt],
         radius: float,
         rng: "np.random.Generator",
     ) -> None:
-        self._space, self._model, self._radius, self._rng = space, model, radius, rng
+        self._space, self._radius, self._rng = space, radius, rng
         failed = results.X[np.isinf(results.V)][-_MAX_FITTED_POINTS:]
         self._failed = features_of(space, failed)
         known = successes_of(results)
@@ -69,8 +70,7 @@ class Screening:
             seeds = np.union1d(seeds, np.lexsort((known.F.sum(axis=1), ranks))[:_MIN_SEEDS])
         self._seeds = known.X[seeds]
         fitted = rows_of(known, self._rows_to_fit(known.X))
-        self._fitted = features_of(space, fitted.X)
-        model.fit(self._fitted, fitted.F, fitted.V, rng)
+        self.model = Model(features_of(space, fitted.X), fitted.F, fitted.V, learnt)
 
     @staticmethod
     def _spread_front(F: Floats, ranks: Ints) -> Ints:
@@ -108,17 +108,14 @@ class Screening:
 
     def _penalized_predictions(self, X: Floats) -> Floats:
         points = features_of(self._space, X)
-        F, violations, distances = self._model.predict(points)
+        F, violations, distances = self.model.predict(points)
         is_infeasible = violations > 0
         if not self._any_feasible:
             F[is_infeasible] = 0  # Only the violation matters so far.
         penalties = is_infeasible * _INFEASIBLE_PENALTY * (1 + violations)
         penalties += _KNOWN_PENALTY * (distances < _MIN_DISTANCE * self._radius)
         if len(self._failed):
-            to_failure = nearest_distances(points, self._failed)
-            penalties += _INFEASIBLE_PENALTY * (
-                to_failure < nearest_distances(points, self._fitted)
-            )
+            penalties += _INFEASIBLE_PENALTY * (nearest_distances(points, self._failed) < distances)
         penalized: Floats = np.nan_to_num(F + penalties[:, np.newaxis], nan=_KNOWN_PENALTY)
         return np.clip(penalized, -1e100, 1e100)
 

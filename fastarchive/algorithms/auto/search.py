@@ -29,13 +29,16 @@ from .progress import Progress
 from .restarts import Restarts
 from .sharing import Sharing
 from .source import Shared, Source
-from .step_sizes import StepSizes
 from .surrogate import Surrogate, modelled_evaluations
+from .weight_sweep import WeightSweep
 
 # A tag has the number of its source above this bit, and the source's own tag below.
 _SOURCE_SHIFT = 48
 _GENERATION = 100
 _MIN_SAMPLE, _MAX_SAMPLE = 8, 100
+# The surrogate soon settles in the best basin of its first sample, which therefore gets this share
+# of the budget.
+_SAMPLED_SHARE = 0.08
 # Schedules run over a horizon. It is the budget, but at most the larger of these, because a time
 # limit often comes with a boundless budget.
 _MAX_HORIZON = 20_000
@@ -53,9 +56,10 @@ class AutoSearch(PopulationSearch):
         self._capacity = capacity
         self._modelled = 0
         if variation is None:
-            self._modelled = modelled_evaluations(self._space, context.budget - context.n_known)
-            # The surrogate needs only enough points for its first fit.
-            size = 10 + 2 * self._variables // 3 if self._modelled else _MAX_SAMPLE
+            budget = context.budget - context.n_known
+            self._modelled = modelled_evaluations(self._space, budget)
+            first_fit = 10 + 2 * self._variables // 3
+            size = max(first_fit, int(_SAMPLED_SHARE * budget)) if self._modelled else _MAX_SAMPLE
             self._population_size = max(min(size, context.budget // 3), _MIN_SAMPLE)
 
     @property
@@ -79,19 +83,18 @@ class AutoSearch(PopulationSearch):
         shared = Shared(self._space, self._random, self._main, objectives)
         self._surrogate = Surrogate(shared, self._modelled)
         self._helper = Helper(shared)
-        cma = LocalCMA(shared)
         # The names and their order are part of the checkpoint format.
         self._named: dict[str, Source] = {
             "evolution": Evolution(shared),
             "surrogate": self._surrogate,
-            "cma": cma,
-            "step_sizes": StepSizes(shared, cma),
+            "cma": LocalCMA(shared),
+            "weight_sweep": WeightSweep(shared, self._helper),
             "line_searches": LineSearches(shared, self._helper),
             "helper": self._helper,
             "restarts": Restarts(shared),
         }
         self._sources = list(self._named.values())
-        self._sharing = Sharing(self._sources)
+        self._sharing = Sharing(self._sources, budget, horizon)
 
     def _initialize(self, sample: Population) -> None:
         self._assemble(sample.F.shape[1])
@@ -160,7 +163,7 @@ class AutoSearch(PopulationSearch):
         self._surrogate.observe(batch)
         if self._users_variation is None:
             unconstrained_gain = self._helper.observe(batch, is_own=source is self._helper)
-            if source.ignores_constraints:
+            if source.ignores_constraints and self._sharing.is_open(number, self._told):
                 gain = max(gain, unconstrained_gain)
         source.absorb(batch, tags, gain)
         self._sharing.credit(number, len(tags), gain, self._told)
@@ -180,7 +183,8 @@ class AutoSearch(PopulationSearch):
         self._assemble(state["reserve"]["F"].shape[1])
         if "sources" in state:
             for name, source in self._named.items():
-                source.restore(state["sources"][name])
+                if name in state["sources"]:  # A source that is newer than the file starts afresh.
+                    source.restore(state["sources"][name])
             self._progress.restore(state["progress"])
             self._sharing.restore(state["sharing"])
         else:

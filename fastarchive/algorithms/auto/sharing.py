@@ -21,26 +21,28 @@ class Sharing:
     """Probability matching on each source's recent gain per evaluation, dealt out in turns.
 
     Every source is also assumed to gain a little, by its `idle_weight`. That decides once the front
-    has settled, and so hands the budget to the sources that explore.
+    has settled.
     """
 
-    def __init__(self, sources: Sequence[Source]) -> None:
+    def __init__(self, sources: Sequence[Source], budget: int, horizon: int) -> None:
         self._sources = sources
+        self._closing_times = [budget - source.closing * horizon for source in sources]
         self._gains = [0.0] * len(sources)
         self._uses = [0.0] * len(sources)
         self._owed = [0.0] * len(sources)  # The evaluations that each is behind its share.
 
+    def is_open(self, source: int, told: int) -> bool:
+        """Whether a source still gets evaluations that it has not earned."""
+        return self._sources[source].closing == 0 or told < self._closing_times[source]
+
     def _shares(self, steps: list[int], told: int) -> list[float]:
-        assumed = _ASSUMED_GAIN / told
-        floors = [
-            s.min_share() if step else 0.0 for s, step in zip(self._sources, steps, strict=True)
-        ]
-        rates = [
-            gain / (uses + 1e-9) + assumed * source.idle_weight if step else 0.0
-            for source, step, gain, uses in zip(
-                self._sources, steps, self._gains, self._uses, strict=True
-            )
-        ]
+        floors, rates = [0.0] * len(steps), [0.0] * len(steps)
+        for k, source in enumerate(self._sources):
+            if steps[k]:
+                rates[k] = self._gains[k] / (self._uses[k] + 1e-9)
+                if self.is_open(k, told):
+                    floors[k] = source.min_share()
+                    rates[k] += source.idle_weight * _ASSUMED_GAIN / told
         if sum(floors) > _MAX_RESERVED:
             floors = [floor * _MAX_RESERVED / sum(floors) for floor in floors]
         earned = (1 - sum(floors)) / sum(rates)

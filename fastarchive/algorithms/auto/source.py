@@ -29,6 +29,9 @@ class Source(ABC):
 
     # Its weight in sharing the evaluations when no source makes progress.
     idle_weight = 0.5
+    # Once only this share of the horizon is left of the budget, it keeps just the evaluations that
+    # it earns. The main population needs the rest to spread and polish what has been found.
+    closing = 0.4
     # Whether it is credited with progress on the unconstrained front too, which may pay later.
     ignores_constraints = False
     # Whether it needs the results of one step before it can propose the next.

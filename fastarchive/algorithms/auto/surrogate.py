@@ -1,7 +1,5 @@
 """While evaluations are few, each is first tried out on a model of the problem."""
 
-import copy
-
 import numpy as np
 
 from fastarchive_kernels.arrays import Floats, Ints
@@ -13,7 +11,7 @@ from ...sorting.groups import constrained_ranks
 from ..populations import joined, rows_of
 from ..users_parts import spawn_generator
 from .features import feature_count
-from .model import Model
+from .gaussian_process import Learnt
 from .pending import Pending
 from .screening import Screening
 from .source import Shared, Source
@@ -24,13 +22,17 @@ _MAX_BUDGET = 4000
 _MAX_FEATURES = 100
 _MAX_EVALUATIONS = 1500
 _MAX_EVALUATIONS_TIMES_FEATURES = 30_000
-# One fit serves this many designs, and one more for so many evaluations, features or objectives.
+# Each objective has a process of its own, so past this many the surrogate retires sooner.
+_QUICK_OBJECTIVES = 2.5
+# One fit serves this many designs, and one more for so many evaluations, features or objectives,
+# and for so many pairs of a feature and an objective.
 _FIRST_STEP = 4
 _EVALUATIONS_PER_STEP = 80
 _FEATURES_PER_STEP = 8
 _OBJECTIVES_PER_STEP = 3
+_PAIRS_PER_STEP = 50
 _MAX_KNOWN = 1000
-_MIN_SHARE = 0.55
+_MIN_SHARE = 0.75
 # The trust region: the largest step size of the mutants, as a share of each variable's range. It
 # grows after a step that gains, and shrinks after one that does not.
 _MIN_RADIUS, _MAX_RADIUS = 0.03, 0.3
@@ -47,13 +49,14 @@ def modelled_evaluations(space: Space, budget: int) -> int:
 
 
 class Surrogate(Source):
-    """It learns from every source's results, until it has seen `length` of them."""
+    """It learns from every source's results, until it has seen at most `length` of them."""
 
-    idle_weight = 1.0
+    idle_weight = 6.0
+    closing = 0.0
 
     def __init__(self, shared: Shared, length: int) -> None:
         super().__init__(shared)
-        self._length = length
+        self._length = int(length * min(_QUICK_OBJECTIVES / shared.objectives, 1.0))
         self._seen = 0
         self._results: Population | None = None  # There are none once it has retired.
         self._radius = _MAX_RADIUS
@@ -61,7 +64,7 @@ class Surrogate(Source):
         self._queue: Floats = np.empty((0, len(shared.space.lower)))
         self._pending = Pending.empty(shared.objectives)
         self._features = feature_count(shared.space)
-        self._model = Model(self._features, shared.objectives)
+        self._learnt = [Learnt.nothing(self._features)] * (shared.objectives + 1)
 
     def found(self, sample: Population) -> None:
         """Begin from some successes, or from the best of them if they are very many."""
@@ -81,10 +84,14 @@ class Surrogate(Source):
     def step(self) -> int:
         if self._results is None:
             return 0
-        extra = (
-            self._features // _FEATURES_PER_STEP + self._shared.objectives // _OBJECTIVES_PER_STEP
+        features, objectives = self._features, self._shared.objectives
+        return (
+            _FIRST_STEP
+            + len(self._results.V) // _EVALUATIONS_PER_STEP
+            + features // _FEATURES_PER_STEP
+            + objectives // _OBJECTIVES_PER_STEP
+            + features * objectives // _PAIRS_PER_STEP
         )
-        return _FIRST_STEP + extra + len(self._results.V) // _EVALUATIONS_PER_STEP
 
     def propose(self, count: int) -> tuple[Floats, Ints]:
         if len(self._queue) < count:
@@ -96,11 +103,13 @@ class Surrogate(Source):
     def _screen(self, count: int) -> None:
         assert self._results is not None
         rng = spawn_generator(self._shared.random)
-        self._model = copy.copy(self._model)
         # A wild fit only wastes a few evaluations, so it need not warn.
         with np.errstate(all="ignore"):
-            screening = Screening(self._shared.space, self._results, self._model, self._radius, rng)
+            screening = Screening(
+                self._shared.space, self._results, self._learnt, self._radius, rng
+            )
             X, predicted = screening.best(count, self._pending.rows)
+        self._learnt = screening.model.learnt
         self._queue = np.vstack([self._queue, X])
         self._pending = self._pending.added(predicted)[0]
 
@@ -120,7 +129,7 @@ class Surrogate(Source):
             "radius": self._radius,
             "queue": self._queue,
             "pending": self._pending._asdict(),
-            "model": self._model.state(),
+            "learnt": {str(j): learnt._asdict() for j, learnt in enumerate(self._learnt)},
         }
 
     def restore(self, state: State) -> None:
@@ -128,4 +137,5 @@ class Surrogate(Source):
             self._results = Population(**state["results"])
             self._seen, self._radius = state["seen"], state["radius"]
             self._queue, self._pending = state["queue"], Pending(**state["pending"])
-            self._model.restore(state["model"])
+            if "learnt" in state:  # Formats 2 and 3 had another model.
+                self._learnt = [Learnt(**state["learnt"][str(j)]) for j in range(len(self._learnt))]
