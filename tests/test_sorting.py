@@ -103,7 +103,7 @@ def test_empty_input(F):
 @pytest.mark.parametrize("make", [*samples.FINITE, samples.ulps])
 @pytest.mark.parametrize("m", [1, 2, 3, 7])
 def test_crowding_equals_the_twin(rng, make, m):
-    for n in (1, 2, 3, 32, 33, 700):
+    for n in (1, 2, 3, 8, 9, 16, 17, 32, 33, 700):
         F = make(rng, n, m)
         assert_allclose(fa.crowding_distance(F), naive.crowding_distance(F), rtol=1e-14)
 
@@ -196,12 +196,12 @@ def test_large_fronts_are_peeled_off_before_the_rest(rng, shares):
 
 @pytest.mark.parametrize("make", samples.ALL)
 def test_selection_is_by_rank_then_crowding_then_row(rng, make):
-    for n in (0, 1, 9, 150):
+    for n in (0, 1, 9, 20, 150):
         F = make(rng, n, 3)
         ranks = naive.pareto_rank(F)
         distances = np.empty(n)
         for rank in set(ranks):
             distances[ranks == rank] = fa.crowding_distance(F[ranks == rank])
         best_first = np.lexsort((-distances, ranks))
-        for size in (0, 1, n // 2, n, n + 3):
+        for size in (*range(min(n, 21)), n // 2, n, n + 3):
             assert_array_equal(fa.select(F, size), np.sort(best_first[:size]))

@@ -47,8 +47,9 @@ def minimize(
     """Search for the best trade-offs of a problem.
 
     An evaluation that raises, or gives NaN or a masked value, is counted as failed, and the run
-    goes on. Unless the problem is noisy, no design is evaluated twice. Ctrl-C ends the run, and
-    returns all that is finished.
+    goes on. Designs are not evaluated twice, except for a noisy or a built-in problem, and by a
+    genetic algorithm that has converged on a vectorised function. Ctrl-C ends the run, and returns
+    all that is finished.
 
     Parameters
     ----------

@@ -6,13 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fastarchive_kernels.arrays import Floats
-from fastarchive_kernels.distances.euclidean import has_safe_squares
+from fastarchive_kernels.distances.checks import are_finite_above
+from fastarchive_kernels.distances.euclidean import have_safe_squares
 
 from .._utils.conversion import FLOAT64
 from .._utils.labels import Labels, in_label_order, labels_of
 from .._utils.validation import (
-    MAX_OBJECTIVES,
-    MAX_ROWS,
     Maximize,
     as_setting,
     as_table,
@@ -20,6 +19,7 @@ from .._utils.validation import (
     common_objectives,
     minimized,
     per_objective,
+    plain_width,
     signs_of,
 )
 
@@ -69,26 +69,20 @@ def as_corner(point: ArrayLike, name: str, table: Floats, maximize: Maximize) ->
     return corner if maximize is False else corner * signs_of(maximize, objectives)
 
 
-def plain_width(values: Any) -> int:
-    """The objectives of a table that kernels can take as it is, or 0 if they cannot.
-
-    Such inputs need no conversion and have no labels. Skipping those steps gains 2.4× on the
-    hypervolume of 10 × 2.
-    """
-    if type(values) is np.ndarray and values.dtype is FLOAT64 and values.ndim == 2:
-        rows, m = values.shape
-        if 0 < rows <= MAX_ROWS and m <= MAX_OBJECTIVES and values.flags.carray:
-            return m  # type: ignore[no-any-return]
-    return 0
+def plain_pair(F: Any, front: Any, low: float) -> tuple[Floats, Floats] | None:
+    """Two tables that kernels can take as they are, if their values are finite and above `low`."""
+    if 0 < plain_width(F) == plain_width(front) and are_finite_above(F, front, low):
+        return F, front
+    return None
 
 
 def as_pair(F: Any, front: Any, maximize: Maximize = False) -> tuple[Floats, Floats, bool]:
     """`as_sets` for a set and a reference front, and whether their values have safe squares."""
     is_plain = maximize is False and 0 < plain_width(F) == plain_width(front)
-    if is_plain and has_safe_squares(F) and has_safe_squares(front):  # Then they are finite too.
-        return F, front, True
+    if is_plain and have_safe_squares(F, front):
+        return F, front, True  # Safe values are finite.
     points, reference = as_sets(maximize, F=F, front=front)
-    return points, reference, has_safe_squares(points) and has_safe_squares(reference)
+    return points, reference, have_safe_squares(points, reference)
 
 
 def table_and_corner(F: Any, point: Any, name: str, maximize: Maximize) -> tuple[Floats, Floats]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from fastarchive_kernels.arrays import Floats, Ints
 from fastarchive_kernels.distances.euclidean import MAX_SAFE, MIN_SAFE, RESCALE
-from fastarchive_kernels.distances.exhaustive import scan_distances
+from fastarchive_kernels.distances.exhaustive import scan_distances, scan_worst_distance
 from fastarchive_kernels.distances.packets import MANHATTAN
 from fastarchive_kernels.distances.tree_search import EACH, EACH_OTHER, WORST, tree_distances
 
@@ -23,7 +23,6 @@ MAX_SCANNED_ROWS = 512
 # two sets. An early-exit scan gets that long before the tree takes over. It gains 22× for the
 # additive ε of a cloud of 100,000 × 3 against 100.
 SCAN_BUDGET_PER_ROW = 32
-_NO_BUDGET = 2**62
 # Comparing this many values takes a fraction of a second at most.
 _MAX_QUICK_COMPARISONS = 2**30
 # In this unit, a sum of 2**31 distances between finite points is finite.
@@ -45,15 +44,27 @@ def search(points: Floats, queries: Floats | None, metric: int) -> Floats:
     """
     if queries is None:
         return _run(tree_distances, points, points, metric, EACH_OTHER)
-    if len(points) <= MAX_SCANNED_ROWS or len(queries) <= MAX_SCANNED_ROWS:
-        return _run(scan_distances, points, queries, metric, False, _NO_BUDGET)[0]
+    if _suits_scan(points, queries):
+        return _run(scan_distances, points, queries, metric)[0]
     return _run(tree_distances, points, queries, metric, EACH)
+
+
+def _suits_scan(points: Floats, queries: Floats) -> bool:
+    return len(points) <= MAX_SCANNED_ROWS or len(queries) <= MAX_SCANNED_ROWS
+
+
+def mean_distance(points: Floats, queries: Floats, metric: int, is_safe: bool) -> float:
+    """The mean of the `nearest_distances`."""
+    if is_safe and _suits_scan(points, queries):
+        return _run(scan_distances, points, queries, metric)[1] / len(queries)
+    distances, unit = nearest_distances(points, queries, metric, is_safe)
+    return float(distances.mean()) * unit
 
 
 def worst_distance(points: Floats, queries: Floats, metric: int) -> float:
     """The greatest distance from a query to the nearest point, for `DIFFERENCE` or `RATIO`."""
     budget = SCAN_BUDGET_PER_ROW * (len(points) + len(queries))
-    _, worst, has_finished = _run(scan_distances, points, queries, metric, True, budget)
+    worst, has_finished = _run(scan_worst_distance, points, queries, metric, budget)
     if has_finished:
         return worst
     return float(_run(tree_distances, points, queries, metric, WORST).max())

@@ -6,13 +6,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fastarchive_kernels.arrays import Floats
+from fastarchive_kernels.distances.checks import are_finite_above
 from fastarchive_kernels.distances.packets import DIFFERENCE, EUCLIDEAN, EXCESS, RATIO
-from fastarchive_kernels.scaling import all_positive
 
 from .._utils.column_names import with_column_names
 from .._utils.validation import Maximize, as_number, check_values, minimized
-from ._inputs import aligned, as_pair
-from ._nearest import nearest_distances, worst_distance
+from ._inputs import aligned, as_pair, as_sets, plain_pair
+from ._nearest import mean_distance, nearest_distances, worst_distance
 
 
 @with_column_names
@@ -53,7 +53,7 @@ def gd(F: ArrayLike, front: ArrayLike) -> float:
     1.5
     """
     points, reference, is_safe = as_pair(F, front)
-    return _power_mean(*nearest_distances(reference, points, EUCLIDEAN, is_safe))
+    return mean_distance(reference, points, EUCLIDEAN, is_safe)
 
 
 @with_column_names
@@ -95,7 +95,7 @@ def igd(F: ArrayLike, front: ArrayLike) -> float:
     2.5
     """
     points, reference, is_safe = as_pair(F, front)
-    return _power_mean(*nearest_distances(points, reference, EUCLIDEAN, is_safe))
+    return mean_distance(points, reference, EUCLIDEAN, is_safe)
 
 
 @with_column_names
@@ -138,7 +138,7 @@ def igd_plus(F: ArrayLike, front: ArrayLike, *, maximize: Maximize = False) -> f
     1.5
     """
     points, reference, is_safe = as_pair(F, front, maximize)
-    return _power_mean(*nearest_distances(points, reference, EXCESS, is_safe))
+    return mean_distance(points, reference, EXCESS, is_safe)
 
 
 @with_column_names
@@ -189,6 +189,9 @@ def hausdorff(F: ArrayLike, front: ArrayLike, *, p: float = 1) -> float:
     power = p if type(p) is int else as_number(p, "p")
     if not power > 0:
         raise ValueError(f"p must be above 0, not {p}")
+    if power == 1:
+        distance = mean_distance(reference, points, EUCLIDEAN, is_safe)
+        return max(distance, mean_distance(points, reference, EUCLIDEAN, is_safe))
     return max(
         _power_mean(*nearest_distances(reference, points, EUCLIDEAN, is_safe), power),
         _power_mean(*nearest_distances(points, reference, EUCLIDEAN, is_safe), power),
@@ -235,7 +238,9 @@ def additive_epsilon(F: ArrayLike, front: ArrayLike, *, maximize: Maximize = Fal
     >>> additive_epsilon([[1, 3], [3, 1]], [[0, 3], [1, 1]])
     2.0
     """
-    points, reference, _ = as_pair(F, front, maximize)
+    if maximize is False and (pair := plain_pair(F, front, -math.inf)):
+        return worst_distance(*pair, DIFFERENCE)
+    points, reference = as_sets(maximize, F=F, front=front)
     return worst_distance(points, reference, DIFFERENCE)
 
 
@@ -279,19 +284,19 @@ def multiplicative_epsilon(F: ArrayLike, front: ArrayLike, *, maximize: Maximize
     >>> multiplicative_epsilon([[1, 3], [3, 1]], [[1, 2], [2, 2]])
     1.5
     """
-    if maximize is not False:
-        F, front, maximize = aligned(F, front, maximize)
-    points, reference, _ = as_pair(F, front)
-    for name, table in (("F", points), ("front", reference)):
-        if not all_positive(table):
+    if maximize is False and (pair := plain_pair(F, front, 0.0)):
+        return worst_distance(*pair, RATIO)
+    F, front, maximize = aligned(F, front, maximize)
+    points, reference = as_sets(F=F, front=front)
+    if not are_finite_above(points, reference, 0.0):
+        for name, table in (("F", points), ("front", reference)):
             check_values(table, table <= 0, name, "but a factor needs values above 0")
     return worst_distance(minimized(points, maximize), minimized(reference, maximize), RATIO)
 
 
-def _power_mean(distances: Floats, unit: float, p: float = 1) -> float:
-    if p <= 1:
-        powers = distances if p == 1 else distances**p
-        return float((float(np.add.reduce(powers)) / len(distances)) ** (1 / p) * unit)
+def _power_mean(distances: Floats, unit: float, p: float) -> float:
+    if p < 1:
+        return float(float((distances**p).mean()) ** (1 / p) * unit)
     # Dividing by the greatest keeps the powers in range.
     greatest = float(distances.max())
     if greatest == 0 or p == math.inf:

@@ -198,7 +198,6 @@ def _contributions(points: Floats, corner: Floats, force: bool) -> Floats:
     return spread_over_rows(volumes, rows, len(points))
 
 
-@with_column_names
 def first_two_fronts(points: Floats) -> Ints:
     """The rows that can matter to a contribution. Two others weakly dominate each of the rest.
 

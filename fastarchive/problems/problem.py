@@ -66,7 +66,7 @@ class Problem:
         How far from 0 an equality may be.
     noisy
         The function may give different results for one design, so a run may evaluate it again.
-        Otherwise no design is evaluated twice.
+        Otherwise runs avoid repeats, as `minimize` describes.
 
     Raises
     ------

@@ -5,14 +5,15 @@ from collections.abc import Hashable, Sequence
 from numpy.typing import ArrayLike
 
 from fastarchive_kernels.arrays import Bools, Floats, Ints
-from fastarchive_kernels.sorting.one_call import checked_crowding
+from fastarchive_kernels.jit.decorators import without_dispatch
+from fastarchive_kernels.sorting.crowding import checked_crowding
 
 from .._utils.blocks import open_rows, whole
-from .._utils.column_names import name_the_column, with_column_names
+from .._utils.column_names import with_column_names
 from .._utils.group_codes import as_group_codes
-from .._utils.labels import in_row_order, labels_of
+from .._utils.labels import in_row_order
 from .._utils.threads import as_workers
-from .._utils.validation import Maximize, as_table, as_violations, check_no_nan
+from .._utils.validation import Maximize, as_table, as_violations, check_no_nan, plain_width
 from .groups import constrained_ranks, grouped_mask, grouped_ranks
 from .tables import front_ranks, nondominated_mask
 
@@ -206,16 +207,18 @@ def crowding_distance(F: ArrayLike) -> Floats:
     >>> crowding_distance([[0, 4], [1, 2], [3, 1], [4, 0]])
     array([ inf, 1.5 , 1.25,  inf])
     """
-    # For a few rows, the decorator `with_column_names` would be much of the time.
-    try:
-        table = as_table(F)
-        distances, has_nan = checked_crowding(table)
-        if has_nan:
-            check_no_nan(table)
-    except (ValueError, TypeError) as error:
-        name_the_column(error, labels_of(F))
-        raise
-    return distances
+    if plain_width(F):
+        distances, has_nan = without_dispatch(checked_crowding)(F)  # type: ignore[arg-type]
+        if not has_nan:
+            return distances
+    return checked_crowding(_table_without_nan(F))[0]
+
+
+@with_column_names
+def _table_without_nan(F: ArrayLike) -> Floats:
+    table = as_table(F)
+    check_no_nan(table)
+    return table
 
 
 def _violations(violation: ArrayLike, F: ArrayLike, rows: int) -> Floats | None:

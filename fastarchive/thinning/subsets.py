@@ -1,11 +1,13 @@
 """`thin` and `select`, which check their arguments and call one of the methods."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fastarchive_kernels.arrays import Floats, Ints
-from fastarchive_kernels.sorting.one_call import checked_selection
-from fastarchive_kernels.sorting.selection import select_by_crowding
+from fastarchive_kernels.jit.decorators import without_dispatch
+from fastarchive_kernels.sorting.selection import checked_selection, select_by_crowding
 
 from .._utils.column_names import with_column_names
 from .._utils.labels import in_row_order
@@ -16,6 +18,7 @@ from .._utils.validation import (
     check_finite,
     check_no_nan,
     minimized,
+    plain_width,
 )
 from ..sorting import pareto_rank
 from ..sorting.tables import front_ranks
@@ -84,7 +87,6 @@ def thin(F: ArrayLike, size: int, *, method: str = "even", maximize: Maximize = 
     return thinned(table, size, method)
 
 
-@with_column_names
 def select(
     F: ArrayLike,
     size: int,
@@ -134,13 +136,20 @@ def select(
     >>> select([[3, 3], [0, 2], [9, 9], [2, 0]], 3)
     array([0, 1, 3])
     """
-    if method == "crowding" and violation is None and maximize is False and type(size) is int:
-        table = as_table(F)
-        if 0 <= size <= len(table) <= _MAX_ONE_CALL_ROWS:
-            rows, has_nan = checked_selection(table, size)
-            if not has_nan:
-                return rows
-        F = table  # It need not be converted again.
+    table: Any = F
+    has_defaults = method == "crowding" and violation is None and maximize is False
+    is_plain = has_defaults and type(size) is int and plain_width(table)
+    if is_plain and 0 <= size <= len(table) <= _MAX_ONE_CALL_ROWS:
+        rows, has_nan = without_dispatch(checked_selection)(table, size)
+        if not has_nan:
+            return rows
+    return _select(F, size, method, maximize=maximize, violation=violation)
+
+
+@with_column_names
+def _select(
+    F: ArrayLike, size: int, method: str, *, maximize: Maximize, violation: ArrayLike | None
+) -> Ints:
     table, size = _checked(F, size, method, maximize)
     violation = in_row_order(violation, F)
     ranks = front_ranks(table) if violation is None else pareto_rank(table, violation=violation)

@@ -51,13 +51,3 @@ def fill_unit_scaled(F: FloatMatrix, low: Floats, high: Floats, scaled: FloatMat
         part, result = values[start : start + tile], results[start : start + tile]
         for k in range(part.size):
             result[k] = (part[k] * factors[k] - origins[k]) / ranges[k]
-
-
-@kernel
-def all_positive(F: FloatMatrix) -> bool:
-    """Whether every value is above 0, so that ratios of them mean something."""
-    values = F.reshape(F.size)
-    positive = True
-    for position in range(values.size):
-        positive &= values[position] > 0
-    return positive

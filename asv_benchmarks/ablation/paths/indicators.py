@@ -108,6 +108,12 @@ FAST_PATHS = [
         _call(indicators.additive_epsilon, "cloud", 10**5, 3, 100),
     ),
     FastPath(
+        "finds shared among queries",
+        {f"{_KERNELS}.distances.exhaustive:MIN_SETTLED_SHARE": 1.0},
+        "additive ε, cloud 1,000 × 8 against 100",
+        _call(indicators.additive_epsilon, "cloud", 1000, 8, 100),
+    ),
+    FastPath(
         "ratios without division",
         {f"{_KERNELS}.distances.packets:_scan_ratios": _scan_by_dividing},
         "multiplicative ε, front 100,000 × 2 against 100",

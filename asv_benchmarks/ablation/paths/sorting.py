@@ -46,6 +46,12 @@ def _float32_cloud():
 
 FAST_PATHS = [
     FastPath(
+        "crowding by counting",
+        {f"{_KERNELS}.crowding:MAX_COUNTED_ROWS": 0},
+        "crowding, front 10 × 10",
+        lambda: functools.partial(fa.crowding_distance, points("front", 10, 10)),
+    ),
+    FastPath(
         "peeling fronts off bitsets",
         {f"{_KERNELS}.bitset_ranking:MAX_PEELED_ROWS": 0},
         *_rank("cloud", 500, 3),

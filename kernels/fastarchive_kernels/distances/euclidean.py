@@ -10,7 +10,10 @@ import math
 import numpy as np
 
 from ..arrays import FloatMatrix, Floats
-from ..jit.decorators import helper, kernel, lean_kernel
+from ..jit.decorators import helper, inlined, kernel, lean_kernel
+from ..simd.lanes import LANES
+from ..simd.vector import Packed, movemask, row_of, splat, where
+from .packets import ALL_LANES, greater, lesser
 
 # Two different values within these magnitudes, or 0, differ by at least 2**-502. So squares of
 # gaps are normal floats, and a sum of 1,024 of them is finite.
@@ -21,15 +24,39 @@ RESCALE = 2.0**600
 _SQUARED_EXPONENT, _PLAIN_EXPONENT = 500, 985
 
 
+@inlined
+def _with_magnitudes(total: Packed, least: Packed, values: Packed) -> tuple[Packed, Packed]:
+    """A sum of magnitudes, and the least that is not 0, after some more values."""
+    magnitudes = greater(values, 0.0 - values)
+    return total + magnitudes, lesser(where(magnitudes > 0.0, magnitudes, 1.0), least)
+
+
 @lean_kernel
 def has_safe_squares(values: FloatMatrix) -> bool:
     """Whether every value is 0, or has a magnitude from `MIN_SAFE` to `MAX_SAFE`. NaN has not."""
     flat = values.reshape(values.size)
-    safe = True
-    for position in range(flat.size):
+    # A sum of magnitudes is no less than any, and keeps a NaN. If it is too large though no value
+    # is, the loop over single values decides.
+    vectors = flat[: flat.size - flat.size % (2 * LANES)].reshape(-1, LANES)
+    total = other_total = splat(0.0)
+    least = other_least = splat(1.0)
+    for row in range(0, len(vectors), 2):
+        total, least = _with_magnitudes(total, least, row_of(vectors, row))
+        other_total, other_least = _with_magnitudes(
+            other_total, other_least, row_of(vectors, row + 1)
+        )
+    are_small = movemask(total + other_total <= MAX_SAFE) == ALL_LANES
+    safe = not movemask(lesser(least, other_least) < MIN_SAFE)
+    for position in range(vectors.size if are_small else 0, flat.size):
         magnitude = abs(flat[position])
         safe &= (magnitude <= MAX_SAFE) & ((magnitude >= MIN_SAFE) | (magnitude == 0))
     return safe
+
+
+@lean_kernel
+def have_safe_squares(first: FloatMatrix, second: FloatMatrix) -> bool:
+    """`has_safe_squares` for two sets. For small ones a call costs more than the test."""
+    return has_safe_squares(first) and has_safe_squares(second)
 
 
 @kernel

@@ -10,6 +10,7 @@ import numpy as np
 from ..arrays import Floats
 from ..jit.decorators import helper, inlined, short_loops
 from ..simd.bitops import unsigned
+from ..simd.lanes import LANES
 from ..simd.vector import Packed, movemask, row_of, set_row, splat, where
 
 # How far a point is from a query:
@@ -21,6 +22,9 @@ EXCESS = 2
 DIFFERENCE = 3
 # The same as a factor, for the multiplicative ε. Negative values are maximised ones, negated.
 RATIO = 4
+
+# The `movemask` of a comparison that holds in every lane.
+ALL_LANES = 2**LANES - 1
 
 
 @inlined

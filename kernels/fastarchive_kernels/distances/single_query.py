@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import FloatMatrix, Floats, Ints
+from ..arrays import FloatMatrix, Floats
 from ..jit.decorators import helper, inlined, kernel
 from ..simd.bitops import as_int, lowest_bit, unsigned, word_bit
 from ..simd.lanes import LANES, at_most_from
-from .packets import RATIO
+from .packets import DIFFERENCE, RATIO
 
 _BLOCK = 64
 
@@ -28,8 +28,7 @@ class Screen(NamedTuple):
     size: int
     block_rows: int  # The whole rows in a block. If there are none, every row is measured.
     lowest_bits: int  # The lowest bit of each row's field.
-    objective_of: Ints  # By position in a block.
-    corner: Floats
+    repeated_query: Floats
     repeated_corner: Floats
 
 
@@ -37,27 +36,32 @@ class Screen(NamedTuple):
 def new_screen(points: FloatMatrix) -> Screen:
     """A screen for some points."""
     size, m = points.shape
-    objective_of = np.empty(_BLOCK, np.int64)
-    lowest_bits = objective = 0
-    for position in range(_BLOCK):
-        objective_of[position] = objective
-        if objective == 0 and position + m <= _BLOCK:
-            lowest_bits |= word_bit(position)
-        objective = objective + 1 if objective + 1 < m else 0
-    corners = np.empty(m + _BLOCK)
+    lowest_bits = 0
+    for position in range(0, _BLOCK - m + 1, m):
+        lowest_bits |= word_bit(position)
     values = points.reshape(points.size)
-    return Screen(values, size, _BLOCK // m, lowest_bits, objective_of, corners[:m], corners[m:])
+    blocks = np.empty((2, _BLOCK))
+    return Screen(values, size, _BLOCK // m, lowest_bits, blocks[0], blocks[1])
 
 
 @inlined
-def _set_corner(screen: Screen, query: Floats, total: float, metric: int) -> None:
-    for j in range(query.size):
-        if metric == RATIO:
-            screen.corner[j] = query[j] / total if query[j] < 0 else query[j] * total
-        else:
-            screen.corner[j] = query[j] + total
+def _set_query(screen: Screen, query: Floats) -> None:
+    objective = 0
     for position in range(_BLOCK):
-        screen.repeated_corner[position] = screen.corner[unsigned(screen.objective_of[position])]
+        screen.repeated_query[position] = query[unsigned(objective)]
+        objective = objective + 1 if objective + 1 < query.size else 0
+
+
+@inlined
+def _set_corner(screen: Screen, total: float, metric: int) -> None:
+    query, corner = screen.repeated_query, screen.repeated_corner
+    if metric == DIFFERENCE:
+        for position in range(_BLOCK):
+            corner[position] = query[position] + total
+    else:
+        for position in range(_BLOCK):
+            value = query[position]
+            corner[position] = value / total if value < 0 else value * total
 
 
 @inlined
@@ -92,17 +96,22 @@ def _total(values: Floats, first: int, query: Floats, metric: int) -> float:
 @helper
 def lowered_total(
     screen: Screen, query: Floats, total: float, start: int, metric: int, enough: float
-) -> float:
-    """A query's total after the rows from `start` on, or as soon as it is `enough` or less."""
+) -> tuple[float, int]:
+    """A query's total after the rows from `start` on, or as soon as it is `enough` or less.
+
+    Also returns the last row that lowered it, or -1.
+    """
     m = query.size
-    _set_corner(screen, query, total, metric)
+    _set_query(screen, query)
+    _set_corner(screen, total, metric)
+    nearest = -1
     row = _next_candidate(screen, as_int(start), m)
     while row < screen.size:
         candidate = _total(screen.values, row * m, query, metric)
-        if candidate <= enough:
-            return candidate
         if candidate < total:
-            total = candidate
-            _set_corner(screen, query, total, metric)
+            total, nearest = candidate, row
+            if total <= enough:
+                break
+            _set_corner(screen, total, metric)
         row = _next_candidate(screen, row + 1, m)
-    return total
+    return total, nearest

@@ -83,22 +83,23 @@ def short_loops() -> None:
     """
 
 
+def _memoized(function: Function) -> Function:
+    """`functools.cache`, whose own annotations would lose the function's."""
+    return cast(Function, functools.cache(function))
+
+
+@_memoized
 def without_dispatch(entry: Function) -> Function:
     """A kernel's machine code, which trusts its arguments to be typed exactly as annotated.
 
     Numba takes microseconds to work out the type of a named tuple, on every call. With bounds
     checking on, the types are worked out after all, so that the tests catch a wrong one.
     """
-    code: Function = _machine_code(entry)
-    return code
-
-
-@functools.cache
-def _machine_code(dispatcher: Any) -> Any:
+    dispatcher: Any = entry
     if numba.config.DISABLE_JIT or numba.config.BOUNDSCHECK:
-        return dispatcher
+        return entry
     (signature,) = declared_signatures(dispatcher.py_func)
-    return dispatcher.compile(signature)
+    return cast(Function, dispatcher.compile(signature))
 
 
 def _part(function: Function, forceinline: bool) -> Function:

@@ -4,8 +4,11 @@ import numpy as np
 
 from ..arrays import Bools, FloatMatrix, Ints
 from ..jit.decorators import helper, inlined, kernel, short_loops
-from ..simd.bitops import as_int, lowest_bit, unsigned, without_lowest_bit
+from ..simd.bitops import lowest_bit, unsigned, without_lowest_bit, word_bit
 from ..simd.lanes import LANES, lanes_at_most
+from ..simd.vector import column_of, row_of, set_row, where
+
+_LANE_NUMBERS = np.arange(float(LANES)).reshape(1, LANES)
 
 
 @inlined
@@ -18,16 +21,33 @@ def compare_rows(F: FloatMatrix, first: int, second: int) -> tuple[bool, bool]:
     return first_better, second_better
 
 
+@inlined
+def fill_packs(F: FloatMatrix, packed: FloatMatrix) -> None:
+    """Give each vector one objective of eight rows. The padding is NaN, which dominates nothing."""
+    size, m = F.shape
+    for pack in range((size + LANES - 1) // LANES):
+        for objective in range(m):
+            values = column_of(F, pack * LANES, objective)
+            is_row = row_of(_LANE_NUMBERS, 0) < size - pack * LANES
+            set_row(packed, pack * m + objective, where(is_row, values, np.nan))
+
+
+@inlined
+def _weak_dominators(F: FloatMatrix, packed: FloatMatrix, row: int, pack: int) -> int:
+    """A bit for each row of a pack that is nowhere worse than one row."""
+    m = F.shape[1]
+    found = -1
+    for objective in range(m):
+        found &= lanes_at_most(packed, pack * m + objective, F[unsigned(row), objective])
+    return found
+
+
 @helper
 def _is_discarded(F: FloatMatrix, packed: FloatMatrix, row: int, keep_duplicates: bool) -> bool:
     """Whether a row is dominated, or is an unwanted copy of an earlier row."""
     short_loops()
-    size, m = F.shape
-    for pack in range((size + LANES - 1) // LANES):
-        weak_dominators = -1
-        for objective in range(m):
-            value = F[unsigned(row), objective]
-            weak_dominators &= lanes_at_most(packed, pack * m + objective, value)
+    for pack in range((F.shape[0] + LANES - 1) // LANES):
+        weak_dominators = _weak_dominators(F, packed, row, pack)
         while weak_dominators:
             other = pack * LANES + lowest_bit(weak_dominators)
             weak_dominators = without_lowest_bit(weak_dominators)
@@ -43,13 +63,8 @@ def filter_pairwise(F: FloatMatrix, keep_duplicates: bool) -> Bools:
     """Mark the nondominated rows, comparing each with eight others at a time. O(m n²)."""
     short_loops()
     size, m = F.shape
-    packs = (size + LANES - 1) // LANES
-    # Each vector holds one objective of eight rows. The padding is NaN, which dominates nothing.
-    packed = np.empty((packs * m, LANES))
-    for row in range(packs * LANES):
-        for objective in range(m):
-            value = F[row, objective] if row < size else np.nan
-            packed[row // LANES * m + objective, row % LANES] = value
+    packed = np.empty(((size + LANES - 1) // LANES * m, LANES))
+    fill_packs(F, packed)
     mask = np.empty(size, np.bool_)
     for row in range(size):
         mask[row] = not _is_discarded(F, packed, row, keep_duplicates)
@@ -60,15 +75,25 @@ def filter_pairwise(F: FloatMatrix, keep_duplicates: bool) -> Bools:
 def rank_pairwise(F: FloatMatrix) -> Ints:
     """Rank up to 63 rows, by peeling fronts off a word of dominators for each row. O(m n²)."""
     short_loops()
-    size = F.shape[0]
-    dominators = np.empty(size, np.int64)
+    size, m = F.shape
+    packs = (size + LANES - 1) // LANES
+    packed = np.empty((packs * m, LANES))
+    fill_packs(F, packed)
+    words = np.empty(2 * size, np.int64)  # Allocating is much of the cost, so two arrays share one.
+    ranks, dominators = words[:size], words[size:]
     for row in range(size):
-        dominators[row] = 0
-        for earlier in range(row):
-            earlier_better, row_better = compare_rows(F, earlier, row)
-            dominators[row] |= as_int(earlier_better > row_better) << earlier
-            dominators[earlier] |= as_int(row_better > earlier_better) << row
-    ranks = np.empty(size, np.int64)
+        found = 0
+        for pack in range(packs):
+            found |= _weak_dominators(F, packed, row, pack) << (pack * LANES)
+        # A row does not dominate itself, and of two that weakly dominate each other neither does.
+        dominators[row] = found & ~word_bit(row)
+        earlier_rows = found & (word_bit(row) - 1)
+        while earlier_rows:
+            earlier = lowest_bit(earlier_rows)
+            earlier_rows = without_lowest_bit(earlier_rows)
+            if dominators[unsigned(earlier)] & word_bit(row):
+                dominators[unsigned(earlier)] &= ~word_bit(row)
+                dominators[row] &= ~word_bit(earlier)
     unranked = (1 << size) - 1
     rank = 0
     while unranked:
