@@ -14,7 +14,8 @@ from .groups import GROUPS, HALVES
 
 def _arguments():
     parser = argparse.ArgumentParser(prog="python -m asv_benchmarks.search", description=__doc__)
-    parser.add_argument("action", choices=("run", "groups", "problems", "ablation", "plot"))
+    actions = "run", "groups", "problems", "ablation", "plot", "record"
+    parser.add_argument("action", choices=actions)
     parser.add_argument("labels", nargs="*", default=["auto"], metavar="LABEL")
     parser.add_argument("--half", choices=HALVES, default="tuning")
     parser.add_argument("--groups", nargs="+", choices=GROUPS, default=list(GROUPS))
@@ -35,7 +36,11 @@ def main():
 
     store = Store(arguments.store)
     selection = store, arguments.groups, arguments.half, arguments.labels[0]
-    if arguments.action == "plot":
+    if arguments.action == "record":
+        from .coco_record import print_record
+
+        print_record(arguments.half)
+    elif arguments.action == "plot":
         report.plot_errors(*selection, arguments.output)
     elif arguments.action != "run":
         getattr(report, f"print_{arguments.action}")(*selection)

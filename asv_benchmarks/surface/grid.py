@@ -1,6 +1,7 @@
 """The grid of the map, and the timing of one line of it: a function at ever more rows."""
 
 import multiprocessing
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
@@ -19,6 +20,9 @@ _STEADY_SECONDS = 0.25
 _SECONDS_PER_CELL = 0.15
 # A peer this many times slower than another, and falling further behind, is left out from then on.
 _HOPELESS = 4
+# Only the fastest peer counts. Past this time, one is stopped once it has taken twice another's.
+_ALWAYS_ALLOWED_SECONDS = 1.0
+_OUTRUN = 2
 # A peer's time is extrapolated, and it is tried unless the estimate is this far over the limit.
 _BENEFIT_OF_DOUBT = 1.5
 
@@ -79,16 +83,19 @@ class _Peer:
 
 def measure_line(work, shape, objectives, seed, limit, sizes=ROWS) -> Iterator[Cell]:
     """The cells of rising size, for as long as some peer takes under `limit` seconds."""
-    peers: dict[str, _Peer] = {}
+    peers: dict[str, _Peer] = defaultdict(_Peer)
     for rows in sizes:
         calls = work.calls(points(shape, rows, objectives, seed), seed)
         finished = {}
-        for name, call in calls.peers.items():
-            peer = peers.setdefault(name, _Peer())
-            if not peer.retired and peer.next_time() < _BENEFIT_OF_DOUBT * limit:
-                finished[name] = _within(limit, call)
-            peer.retired = finished.get(name) is None
-        finished = {name: result for name, result in finished.items() if result is not None}
+        allowed = limit
+        for name in sorted(calls.peers, key=lambda name: peers[name].next_time()):
+            peer = peers[name]
+            is_tried = not peer.retired and peer.next_time() < _BENEFIT_OF_DOUBT * allowed
+            result = _within(allowed, calls.peers[name]) if is_tried else None
+            peer.retired = result is None
+            if result is not None:
+                finished[name] = result
+                allowed = min(allowed, max(_OUTRUN * result[0], _ALWAYS_ALLOWED_SECONDS))
         if not finished:
             return
         times = _times(calls, finished, f"{work.name}, {shape} {rows:,} × {objectives}")
