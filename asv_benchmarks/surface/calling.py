@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
+from unittest import mock
 
 import numba
 import numpy as np
@@ -16,6 +17,7 @@ import fastarchive as fa
 from fastarchive import kernels
 
 from ..benchmarks.archives import ARCHIVES
+from ..benchmarks.files import CsvFile
 from ..benchmarks.inputs import points
 from ..race.archives import added, moarchiving_added, same_members
 from ..race.timing import best_times, duration, one_core, print_table
@@ -145,8 +147,29 @@ def callbacks(seed):
     yield Way("`auto` with a callback", partial(run, lambda _: None), partial(run, None), 1.5)
 
 
+def files(seed):
+    """Ten times the columns may take ten times as long, and a fifth more for the cache."""
+    wide, narrow = CsvFile(200, 5000), CsvFile(200, 500)
+    yield Way("A CSV of 5,000 columns, over 500", wide.read, narrow.read, 12, agree=None)
+    missing, plain = CsvFile(300_000, 3, "NA"), CsvFile(300_000, 3, "0.5")
+    yield Way("A CSV with `NA` in every row", missing.read, plain.read, 3, agree=None)
+
+
+def threads(seed):
+    """A quota that goes unnoticed leaves many threads on one core, as this process has."""
+
+    def crowded(call):
+        with mock.patch("fastarchive._utils.threads.available_cores", return_value=32):
+            return call(workers=-1)
+
+    for function, shape in ((fa.is_nondominated, "front"), (fa.pareto_rank, "cloud")):
+        call = partial(function, points(shape, 10**5, 5, seed))
+        name = f"`{function.__name__}`, {shape} 100,000 × 5, 32 threads on one core"
+        yield Way(name, partial(crowded, call), call, 1.3)
+
+
 def results(pattern, seed):
-    for family in (layouts, chunks, small_archives, compiled, callbacks):
+    for family in (layouts, chunks, small_archives, compiled, callbacks, files, threads):
         for way in family(seed):
             if not re.search(pattern, way.name):
                 continue
