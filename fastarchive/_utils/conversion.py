@@ -24,8 +24,8 @@ _MICROSECOND = np.timedelta64(1, "us")
 def as_floats(values: ArrayLike, name: str) -> Floats:
     """`values` as a C-contiguous, writable float64 array, copied only if it is not one already.
 
-    A table's missing values become NaN. Its durations and times become microseconds, its dates
-    days, and its ordered categories their positions.
+    A table's missing values become NaN. Its durations and timestamps become microseconds, its dates
+    days, Polars' times of day nanoseconds, and its ordered categories their positions.
     """
     if type(values) is np.ndarray:
         if values.dtype == FLOAT64:
@@ -108,7 +108,7 @@ def _exact_floats(array: NDArray[Any], name: str, place: _Place) -> Floats:
         rounded = (floats != array) & ~np.isnan(array)
     else:
         floats = array.astype(FLOAT64)
-        rounded = _rounded_integers(array, floats)
+        rounded = rounded_large_values(array, floats)
     if rounded.any():
         raise ValueError(
             f"{place(np.argwhere(rounded)[0])} has more digits than float64 holds, so "
@@ -126,9 +126,9 @@ def _from_objects(array: NDArray[Any], name: str, place: _Place) -> tuple[Floats
         floats = array.astype(FLOAT64)
     except OverflowError as error:
         raise ValueError(f"{name} holds an integer too large for float64") from error
-    rounded = _rounded_integers(array, floats)
+    rounded = rounded_large_values(array, floats)
     if not all(issubclass(kind, float | numbers.Integral | np.bool_) for kind in kinds):
-        rounded |= _merged(array, floats)
+        rounded |= merged_values(array, floats)
     return floats, rounded
 
 
@@ -150,10 +150,11 @@ def _from_times(array: NDArray[Any]) -> tuple[Floats, Bools]:
         and not (abs(floats) >= EXACT_INTEGERS).any()
     ):
         return floats, np.zeros(floats.shape, np.bool_)
-    return floats, _merged(array, floats)
+    return floats, merged_values(array, floats)
 
 
-def _rounded_integers(array: NDArray[Any], floats: Floats) -> Bools:
+def rounded_large_values(array: NDArray[Any], floats: Floats) -> Bools:
+    """Mark the values of 2**53 or more that float64 changes, where it can merge whole numbers."""
     large = np.abs(floats) >= EXACT_INTEGERS
     rounded = np.zeros(floats.shape, np.bool_)
     if large.any():
@@ -169,7 +170,7 @@ def _is_rounded(value: Any) -> bool:
     return bool(value != nearest and value != Decimal(repr(nearest)))
 
 
-def _merged(array: NDArray[Any], floats: Floats) -> Bools:
+def merged_values(array: NDArray[Any], floats: Floats) -> Bools:
     """Mark the values that became the same float as a different value above them in their column.
 
     Most decimals and fractions are rounded, which does no harm to their order until two meet.

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fastarchive_kernels.arrays import Floats
+from fastarchive_kernels.arrays import Bools, Floats
 
-from .._utils.conversion import EXACT_INTEGERS
+from .._utils.conversion import merged_values, rounded_large_values
 
 TOO_MANY_DIGITS = "has more digits than float64 holds, so different values could merge"
 
@@ -35,22 +35,17 @@ def first_rounded(given: NDArray[Any], floats: Floats) -> int | None:
     if given.dtype.kind == "f":
         if given.itemsize <= floats.itemsize:
             return None
-        changed = np.flatnonzero((given != floats) & ~np.isnan(floats))
-        return int(changed[0]) if len(changed) else None
-    large = np.flatnonzero(np.abs(floats) >= EXACT_INTEGERS)
-    # Python compares its integers and decimals with floats exactly, which NumPy does not.
-    for row, exact in zip(large.tolist(), given[large].tolist(), strict=True):
-        if exact != float(floats[row]):
-            return int(row)
-    return first_merged(given, floats) if given.dtype.kind == "O" else None
+        return _first((given != floats) & ~np.isnan(floats))
+    rounded = rounded_large_values(given, floats)
+    if given.dtype.kind == "O":
+        rounded |= merged_values(given, floats)
+    return _first(rounded)
 
 
 def first_merged(given: NDArray[Any], floats: Floats) -> int | None:
-    """The first row whose float equals that of a different value.
+    """The first row whose float equals that of a different value."""
+    return _first(merged_values(given, floats))
 
-    Nearly every decimal fraction and precise time is rounded, which does harm only in this case.
-    """
-    order = np.argsort(floats, kind="stable")
-    tied = np.flatnonzero(floats[order[1:]] == floats[order[:-1]])
-    merged = order[tied + 1][given[order[tied + 1]] != given[order[tied]]]
-    return int(merged.min()) if len(merged) else None
+
+def _first(marked: Bools) -> int | None:
+    return int(marked.argmax()) if marked.any() else None

@@ -86,6 +86,13 @@ def test_ordinary_decimals_are_read(tmp_path):
     assert_array_equal(fa.read_points(tmp_path / "a").F[:, 0], [0.1, np.nan, 1 / 3, 0.1])
 
 
+def test_a_large_round_decimal_is_read_as_it_is_from_a_frame(tmp_path):
+    table = pa.table({"a": [Decimal("1e30"), Decimal(1)]})
+    pq.write_table(table, tmp_path / "a")
+    assert_array_equal(fa.read_points(tmp_path / "a").F[:, 0], [1e30, 1])
+    assert_array_equal(fa.pareto_rank(table), [1, 0])
+
+
 @pytest.mark.skipif(np.finfo(np.longdouble).nmant <= 52, reason="long doubles are float64 here")
 def test_long_doubles_that_float64_would_merge_are_refused(write):
     records = np.array([(2**53,), (2**53,)], [("a", np.longdouble)])
