@@ -58,6 +58,13 @@ def test_runs_with_nothing_feasible_are_scored():
     assert "Mean rank" in comparison.summary()
 
 
+def test_a_mean_hypervolume_of_zero_has_no_sign():
+    hopeless = fa.Problem(lambda x: (x, [1]), [(0, 1)] * 2, n_constraints=1)
+    comparison = fa.compare([hopeless], ["nsga2", "demo"], 2, max_evaluations=20)
+    assert list(map(str, comparison.anova("hypervolume").means.values())) == ["0.0", "0.0"]
+    assert "-0.000" not in comparison.rank_table()
+
+
 def test_one_block_is_scipys_one_way_analysis(rng):
     groups = rng.normal([[0], [0.2], [3]], 1, (3, 12))
     found = fa.blocked_anova(groups.ravel(), np.repeat(list("abc"), 12).tolist(), [0] * 36)

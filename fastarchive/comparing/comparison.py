@@ -118,7 +118,9 @@ class Comparison:
             algorithms += [algorithm for algorithm, values in row.items() for _ in values]
             problems += [problem] * len(block)
         found = blocked_anova(np.concatenate(blocks), algorithms, problems, confidence=confidence)
-        return dataclasses.replace(found, means={k: sign * v for k, v in found.means.items()})
+        # Adding 0 turns -0 into 0, which prints without a sign.
+        means = {name: sign * mean + 0.0 for name, mean in found.means.items()}
+        return dataclasses.replace(found, means=means)
 
     def summary(self) -> str:
         """Tabulate each algorithm's means on each problem, with 95% bootstrap intervals.
