@@ -14,7 +14,8 @@ from .labels import Labels, in_label_order, labels_of
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
-# As `conversion.position` words it.
+# As `conversion.position` words it. `BadValueError.column` would not do: a failed conversion raises
+# other errors, and for a vector, such as the violations, it is not a column of the table.
 _PLACE = re.compile(r"\brow \d+, column (\d+) of ")
 
 

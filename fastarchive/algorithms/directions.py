@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 from fastarchive_kernels.arrays import Floats
 
 from .._utils.conversion import as_floats
+from .._utils.lattices import most_divisions, simplex_lattice
 from .._utils.validation import as_count, check_values, counted
-from ..problems.lattices import lattice_size, simplex_lattice
 from .builtin import Check, optional
 from .genetic import GeneticAlgorithm
 
@@ -106,9 +106,7 @@ def spread_directions(count: int, objectives: int) -> Floats:
 
 def _finest_lattice(most: int, objectives: int) -> Floats:
     """The largest Das-Dennis lattice of at most so many points, which may be none."""
-    divisions = 0
-    while lattice_size(divisions + 1, objectives) <= most:
-        divisions += 1
+    divisions = most_divisions(most, objectives)
     return simplex_lattice(divisions, objectives) if divisions else np.empty((0, objectives))
 
 

@@ -43,7 +43,8 @@ class SPEA2(GeneticAlgorithm):
     Notes
     -----
     A generation compares every pair of parents and offspring, so its time is at least quadratic in
-    their number. The result is the front of the survivors.
+    their number, and `archive_size` and `population_size` may add up to at most 5,000. The result
+    is the front of the survivors.
 
     References
     ----------

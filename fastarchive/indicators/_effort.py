@@ -20,10 +20,12 @@ Result = TypeVar("Result")
 # Past this much, about five minutes, a call is refused.
 _MAX_WORK = 3 * 10**11
 # This much is too little to need Ctrl-C.
-_QUICK_WORK, _MAX_QUICK_ROWS = 5 * 10**8, 2**20
+_QUICK_WORK = 5 * 10**8
+_MAX_QUICK_ROWS = 2**20
 # A trial on a sample stops growing at this much.
 _TRIAL_WORK = 2 * 10**7
-_FIRST_SAMPLE, _SAMPLE_GROWTH = 16, 1.5
+_FIRST_SAMPLE = 16
+_SAMPLE_GROWTH = 1.5
 _WORK_PER_BOX_AND_OBJECTIVE = 8
 
 

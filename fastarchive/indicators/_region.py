@@ -9,10 +9,7 @@ from fastarchive_kernels.arrays import Floats, Ints
 from fastarchive_kernels.hypervolume.boxes import all_inside
 from fastarchive_kernels.scans import rows_below, within_magnitude
 
-from .._utils.validation import (
-    LARGEST_FLOAT,
-    check_no_nan,
-)
+from .._utils.validation import LARGEST_FLOAT, check_no_nan
 from ._inputs import as_corner
 
 
@@ -28,7 +25,7 @@ def region_of(table: Floats, corner: Floats, name: str = "F") -> Region:
     """Find the rows that are inside. Raises on NaN, and on a reference point that is not finite."""
     if all_inside(table, corner):
         return Region(table, None, False)
-    as_corner(corner, "ref", table, False)
+    as_corner(corner, "ref", table, False)  # It raises if a value is not finite.
     check_no_nan(table, name)
     rows = rows_below(table, corner)
     points = table.take(rows, axis=0)

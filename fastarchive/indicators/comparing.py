@@ -7,10 +7,10 @@ from fastarchive_kernels.arrays import Floats
 from fastarchive_kernels.distances.packets import DIFFERENCE
 
 from .._utils.column_names import with_column_names
+from .._utils.nearest import search
 from .._utils.scaling import column_bounds, unit_scaled
 from .._utils.validation import Maximize, check_finite, check_no_nan, minimized
 from ._inputs import as_tables, numbered
-from ._nearest import search
 
 
 @with_column_names

@@ -10,9 +10,9 @@ from fastarchive_kernels.distances.checks import are_finite_above
 from fastarchive_kernels.distances.packets import DIFFERENCE, EUCLIDEAN, EXCESS, RATIO
 
 from .._utils.column_names import with_column_names
+from .._utils.nearest import mean_distance, nearest_distances, worst_distance
 from .._utils.validation import Maximize, as_number, check_values, minimized
 from ._inputs import aligned, as_pair, as_sets, plain_pair
-from ._nearest import mean_distance, nearest_distances, worst_distance
 
 
 @with_column_names

@@ -10,10 +10,10 @@ from fastarchive_kernels.distances.euclidean import has_safe_squares
 from fastarchive_kernels.distances.packets import EUCLIDEAN, MANHATTAN
 
 from .._utils.column_names import with_column_names
+from .._utils.nearest import LARGE_UNIT, MAX_SUMMABLE, nearest_distances
 from .._utils.validation import Maximize
 from ..sorting import crowding_distance
 from ._inputs import as_sets
-from ._nearest import LARGE_UNIT, MAX_SUMMABLE, nearest_distances
 
 
 @with_column_names
@@ -67,7 +67,7 @@ def spread(F: ArrayLike, front: ArrayLike, *, maximize: Maximize = False) -> flo
     gaps, unit = _neighbour_distances(points, EUCLIDEAN)
     own_ends, front_ends = _worst_rows(points), _worst_rows(reference)
     shortfall = _summed_distances(own_ends / unit, front_ends / unit)
-    if shortfall > MAX_SUMMABLE and unit == 1:
+    if shortfall > MAX_SUMMABLE and unit == 1:  # Δ is a ratio, so any unit will do.
         gaps = gaps / LARGE_UNIT
         shortfall = _summed_distances(own_ends / LARGE_UNIT, front_ends / LARGE_UNIT)
     # Halving the sums keeps them finite.

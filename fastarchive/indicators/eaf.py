@@ -86,12 +86,11 @@ def attainment(sets: Iterable[ArrayLike], level: float, *, maximize: Maximize = 
     if not 0 <= share <= 1:
         raise ValueError(f"level must be a share from 0 to 1, such as 0.5, not {level}")
     needed = max(math.ceil(share * len(tables) - _LEVEL_TOLERANCE), 1)
-    shaped = [table for table in tables.values() if table.shape != (0, 1)]
-    points = (
-        np.concatenate(shaped)
-        if shaped
-        else np.empty((0, 2 if np.ndim(maximize) == 0 else np.size(maximize)))
-    )
+    # An empty list has the shape (0, 1), which says nothing about the number of objectives.
+    if shaped := [table for table in tables.values() if table.shape != (0, 1)]:
+        points = np.concatenate(shaped)
+    else:
+        points = np.empty((0, 2 if np.ndim(maximize) == 0 else np.size(maximize)))
     size, m = points.shape
     if m not in (2, 3):
         raise ValueError(f"attainment needs 2 or 3 objectives, not {counted(m, 'objective')}")

@@ -121,12 +121,11 @@ def hypervolume_estimate(
     mantissas, exponents = np.frexp(sides)
     log_shares = (exponents - math.log2(LONGEST_SIDE) + np.log2(mantissas)).sum(axis=1)
     largest = log_shares.argmax()
-    unit = volume_in_box(front[largest : largest + 1], NO_LOWER_CORNER, corner, False, NEVER_STOP)[
-        0
-    ]
+    unit, _ = volume_in_box(front[[largest]], NO_LOWER_CORNER, corner, False, NEVER_STOP)
     if len(front) == 1 or unit == math.inf:
         return Estimate(unit, 0.0)
     running = np.exp2(log_shares - log_shares[largest]).cumsum()
+    # Samples fill the points' own boxes if those add up to less than the bounding box.
     if math.log2(running[-1]) + log_shares[largest] < 0:
         shares, sampled = running / running[-1], float(running[-1])
     else:

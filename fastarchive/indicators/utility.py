@@ -1,7 +1,6 @@
 """The R2 indicator: how well a set serves a decision maker whose weights are unknown."""
 
 import functools
-import itertools
 import math
 import warnings
 
@@ -13,10 +12,11 @@ from fastarchive_kernels.distances.packets import RATIO
 from fastarchive_kernels.distances.r2 import r2_2d
 
 from .._utils.column_names import with_column_names
+from .._utils.lattices import most_divisions, simplex_lattice
+from .._utils.nearest import search
 from .._utils.threads import interruptibly
 from .._utils.validation import Maximize, check_finite
 from ._inputs import as_corner, table_and_corner
-from ._nearest import search
 
 _MAX_WEIGHTS = 1024
 # A sweep of up to this many rows takes a fraction of a second.
@@ -80,7 +80,7 @@ def r2(F: ArrayLike, ideal: ArrayLike, *, maximize: Maximize = False) -> float:
         raise ValueError("F has no points, so there is no best row")
     check_finite(table)
     if not all(map(math.isfinite, corner.tolist())):
-        as_corner(corner, "ideal", table, False)
+        as_corner(corner, "ideal", table, False)  # It raises, and names the value.
     if len(corner) != 2:
         value = _mean_over_weights(table, corner)
     elif len(table) <= _MAX_QUICK_ROWS:
@@ -105,11 +105,8 @@ def _mean_over_weights(table: Floats, corner: Floats) -> float:
 @functools.cache
 def _inverse_weights(m: int) -> Floats:
     """1 / w for Das and Dennis's lattice, shrunk so that every objective counts in every w."""
-    divisions = 1
-    while m > 1 and math.comb(divisions + m, m - 1) <= _MAX_WEIGHTS:
-        divisions += 1
-    choices = itertools.combinations_with_replacement(range(m), divisions)
-    lattice = np.array([np.bincount(choice, minlength=m) for choice in choices]) / divisions
+    divisions = most_divisions(_MAX_WEIGHTS, m) if m > 1 else 1
+    lattice = simplex_lattice(divisions, m)
     # The lattice's variance is (divisions + m) / divisions times that of uniform weights.
     shrinkage = math.sqrt(divisions / (divisions + m))
     inverses: Floats = 1 / (shrinkage * lattice + (1 - shrinkage) / m)

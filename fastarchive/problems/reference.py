@@ -8,10 +8,10 @@ import numpy as np
 
 from fastarchive_kernels.arrays import Floats
 
+from .._utils.lattices import lattice_size, simplex_lattice
 from ..sorting import is_nondominated
 from ..thinning import thin
 from .curves import evenly_along
-from .lattices import lattice_size, simplex_lattice
 from .problem import Problem
 from .searched_fronts import searched_front
 

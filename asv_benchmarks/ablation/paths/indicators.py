@@ -85,13 +85,13 @@ FAST_PATHS = [
     ),
     FastPath(
         "distances without a tree",
-        {f"{_WRAPPERS}._nearest:MAX_SCANNED_ROWS": 0},
+        {"fastarchive._utils.nearest:MAX_SCANNED_ROWS": 0},
         "IGD, front 100,000 × 2 against 100",
         _call(indicators.igd, "front", 10**5, 2, 100),
     ),
     FastPath(
         "early exits for epsilon",
-        {f"{_WRAPPERS}._nearest:SCAN_BUDGET_PER_ROW": -1},
+        {"fastarchive._utils.nearest:SCAN_BUDGET_PER_ROW": -1},
         "additive ε, cloud 100,000 × 3 against 100",
         _call(indicators.additive_epsilon, "cloud", 10**5, 3, 100),
     ),

@@ -139,7 +139,8 @@ class CMARuns(Source):
             scored = np.concatenate([scores, samples], axis=1)
             self._scored = np.concatenate([self._scored, scored])
             if len(self._scored) >= self._population_size():
-                self._adapt(self._scored[np.lexsort(self._scored.T[1::-1])])
+                violations, sums = self._scored.T[:2]
+                self._adapt(self._scored[np.lexsort((sums, violations))])
                 self._scored = scored[:0]
 
     def _adapt(self, ranked: Floats) -> None:
@@ -157,6 +158,7 @@ class CMARuns(Source):
         # The front may have shrunk since the run's units were fixed.
         extents = np.minimum(self._shared.main.scale[1], self._scale[1]) / self._scale[1]
         unit = float((self._weights * extents).sum())
+        # Progress is judged at the first quartile, which is steadier than the best sample.
         violation, value = scores[len(scores) // 4]
         least_violation, least_value = self._best
         self._stalled += 1

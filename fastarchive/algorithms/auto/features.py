@@ -8,6 +8,7 @@ from fastarchive_kernels.operators.space import Space
 
 def feature_count(space: Space) -> int:
     """The number of columns that `features_of` gives."""
+    # A choice's options count from 0, so its last is the number of columns that it adds.
     return len(space.lower) + int(np.floor(space.upper[space.is_choice]).sum())
 
 

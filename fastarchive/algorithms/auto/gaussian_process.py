@@ -33,8 +33,9 @@ _MAX_WEIGHT_FACTOR = 10.0
 _OVERRELAXATION = 1.4
 _MIN_WEIGHT = 1e-7
 
-# A step changes a log scale by at most this, and by that much from about this gradient.
+# A step changes a log scale by at most this.
 _MAX_STEP = 0.3
+# The step grows with the gradient, and levels off from about this one.
 _STEEP_GRADIENT = 3.0
 # The log scales have a normal prior of this precision, and stay within a limit.
 _SCALE_PRECISION = 0.6

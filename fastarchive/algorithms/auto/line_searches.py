@@ -138,12 +138,12 @@ class LineSearches(Source):
             # Its own result takes the place of the first line's first point.
             self._base = merged
         self._variables = np.resize(rng.permutation(self._reals), self._lines)
-        start = (self._base - space.lower)[self._variables] / (space.upper - space.lower)[
-            self._variables
-        ]
+        spans = (space.upper - space.lower)[self._variables]
+        start = (self._base - space.lower)[self._variables] / spans
         jumps = _MAX_JUMP * (_MIN_JUMP / _MAX_JUMP) ** rng.random(self._lines)
         jumps *= rng.choice([-1.0, 1.0], self._lines)
         positions = start + np.outer([1.0, 1.0 + _FIRST_STEP], jumps)
+        # A position outside the bounds is mirrored back.
         self._positions = np.abs(positions - 2 * np.rint(positions / 2))
         self._results = np.full((_ROUNDS * self._lines, len(self._base_result)), _FAILED)
         self._first_tag += self._planned

@@ -5,11 +5,11 @@ import numpy as np
 from fastarchive_kernels.arrays import Floats
 from fastarchive_kernels.distances.packets import EUCLIDEAN
 
-from ...indicators._nearest import search
+from ..._utils.nearest import search
 from .gaussian_process import GaussianProcess, Learnt
 
 
-def nearest_distances(points: Floats, others: Floats) -> Floats:
+def distances_to_nearest(points: Floats, others: Floats) -> Floats:
     """The distance from each of some points to the nearest of the others."""
     return search(others, points, EUCLIDEAN)
 
@@ -52,4 +52,4 @@ class Model:
         """Objectives, signed violations, and distances to the nearest point that was fitted."""
         F = np.column_stack([process.predict(points) for process in self._objectives])
         V = np.zeros(len(points)) if self._violation is None else self._violation.predict(points)
-        return F, V, nearest_distances(points, self._points)
+        return F, V, distances_to_nearest(points, self._points)

@@ -12,7 +12,7 @@ from ...sorting.groups import constrained_ranks
 from ..populations import rows_of, successes_of
 from .features import features_of
 from .gaussian_process import Learnt
-from .model import Model, nearest_distances
+from .model import Model, distances_to_nearest
 
 # A fit costs the cube of its points: this many and two for each feature, up to a limit. They are
 # the latest fifth, and those nearest to the front.
@@ -86,7 +86,7 @@ class Screening:
         count = min(_FITTED_POINTS + 2 * points.shape[1], _MAX_FITTED_POINTS)
         if len(points) <= count:
             return slice(None)
-        distances = nearest_distances(points, features_of(self._space, self._seeds))
+        distances = distances_to_nearest(points, features_of(self._space, self._seeds))
         distances[-(count // 5) :] = 0
         return np.argsort(distances, kind="stable")[:count]
 
@@ -115,7 +115,8 @@ class Screening:
         penalties = is_infeasible * _INFEASIBLE_PENALTY * (1 + violations)
         penalties += _KNOWN_PENALTY * (distances < _MIN_DISTANCE * self._radius)
         if len(self._failed):
-            penalties += _INFEASIBLE_PENALTY * (nearest_distances(points, self._failed) < distances)
+            is_nearer_a_failure = distances_to_nearest(points, self._failed) < distances
+            penalties += _INFEASIBLE_PENALTY * is_nearer_a_failure
         penalized: Floats = np.nan_to_num(F + penalties[:, np.newaxis], nan=_KNOWN_PENALTY)
         return np.clip(penalized, -1e100, 1e100)
 

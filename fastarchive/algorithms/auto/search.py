@@ -39,7 +39,7 @@ _MIN_SAMPLE, _MAX_SAMPLE = 8, 100
 # The surrogate soon settles in the best basin of its first sample, which therefore gets this share
 # of the budget.
 _SAMPLED_SHARE = 0.08
-# Schedules run over a horizon. It is the budget, but at most the larger of these, because a time
+# Schedules run over a horizon. It is the budget, up to the larger of these limits, because a time
 # limit often comes with a boundless budget.
 _MAX_HORIZON = 20_000
 _MAX_HORIZON_PER_VARIABLE = 1000

@@ -16,7 +16,7 @@ from .helper import Helper
 from .source import Shared
 
 _SIZE = 14
-# A few points say too little about a front of more objectives.
+# Each run finds one point, and a few points say too little about a front of more objectives.
 _MAX_OBJECTIVES = 3
 # A run starts from the mean of this many of the best parents for its weights, with this step size.
 _AVERAGED_PARENTS = 4

@@ -140,7 +140,7 @@ def scan_worst_distance(
             totals[entry] = np.inf
         start = 0
         end = max(_MIN_TRIAL, trial) if first == 0 else FIRST_STRETCH
-        shares_finds = MIN_SETTLED_SHARE < 1
+        shares_finds = MIN_SETTLED_SHARE < 1  # A share of 1 turns this off, for the ablation.
         while count and start < size:
             if budget < 0 or is_raised(stop):
                 return worst, False

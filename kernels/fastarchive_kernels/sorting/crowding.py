@@ -19,8 +19,9 @@ MAX_COUNTED_ROWS = 2 * LANES
 def _fill_by_counting(F: FloatMatrix, work: Floats) -> bool:
     """Write the distances of a few rows to the start of `work`, if all their gaps are finite.
 
-    `work` has three places for each row. A row's place in an objective is the first free one after
-    those of all lesser values, so equal values stand in row order.
+    The thirds of `work` hold the distances, one objective's sorted values, and the rows of those. A
+    row's place in an objective is the first free one after those of all lesser values, so equal
+    values stand in row order.
     """
     short_loops()
     size = F.shape[0]

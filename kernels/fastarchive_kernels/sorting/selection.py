@@ -10,6 +10,7 @@ from .crowding import crowding_distance
 from .dispatch import rank_few_rows
 from .rows import take_rows
 
+# The golden section, 0.618, as a fraction that needs no division.
 _GOLDEN_NUMERATOR, _GOLDEN_DENOMINATOR = 633, 1024
 
 
@@ -51,7 +52,8 @@ def select_by_crowding(F: FloatMatrix, ranks: Ints, size: int) -> Ints:
 
     `size` is at most the number of rows.
     """
-    # Allocating is much of the cost of a small population, so the lists share one array.
+    # This begins as `survival.fronts.split_front` does. But allocating is much of the cost of a
+    # small population, so here one array takes the place of its three.
     lists = np.empty(2 * ranks.size + 2, np.uint32)
     counts, last_front = lists[: ranks.size + 1], lists[ranks.size + 1 :]
     for rank in range(counts.size):

@@ -13,7 +13,15 @@ def lattice_size(divisions: int, objectives: int) -> int:
     return math.comb(divisions + objectives - 1, objectives - 1)
 
 
+def most_divisions(points: int, objectives: int) -> int:
+    """The divisions of the finest lattice of at most so many points, in two or more objectives."""
+    divisions = 0
+    while lattice_size(divisions + 1, objectives) <= points:
+        divisions += 1
+    return divisions
+
+
 def simplex_lattice(divisions: int, objectives: int) -> Floats:
-    """A row for each way to share at least one division among at least two objectives."""
+    """A row for each way to share at least one division among the objectives."""
     cuts = list(itertools.combinations_with_replacement(range(divisions + 1), objectives - 1))
     return np.diff(np.array(cuts, np.float64), axis=1, prepend=0, append=divisions) / divisions

@@ -12,7 +12,7 @@ from fastarchive_kernels.distances.exhaustive import scan_distances, scan_worst_
 from fastarchive_kernels.distances.packets import MANHATTAN
 from fastarchive_kernels.distances.tree_search import EACH, EACH_OTHER, WORST, tree_distances
 
-from .._utils.threads import NEVER_STOP, interruptibly
+from .threads import NEVER_STOP, interruptibly
 
 Result = TypeVar("Result")
 
