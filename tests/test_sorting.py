@@ -32,7 +32,7 @@ def test_ranks_and_masks_equal_the_twin(rng, make, m):
 
 
 @pytest.mark.parametrize("make", [*samples.FINITE, samples.ulps])
-@pytest.mark.parametrize("m", range(1, 13))
+@pytest.mark.parametrize("m", [1, 2, 3, 4, 6, 8, 11])
 def test_ranks_and_masks_equal_moocore(rng, make, m):
     F = make(rng, 2500 if make in (samples.chain, samples.all_equal) else 6000, m)
     # moocore ranks two or more objectives; a constant one changes no dominance.

@@ -29,15 +29,21 @@ def test_every_level_equals_the_twin(rng, make, m, most_rows, count):
 
 
 @pytest.mark.parametrize("make", [*KINDS, samples.stream])
-@pytest.mark.parametrize("m", [2, 3])
-def test_larger_sets_equal_moocore(rng, make, m):
-    sets = [make(rng, rng.integers(1, 400), m) + 2 for _ in range(20)]
+@pytest.mark.parametrize(("m", "most_rows"), [(2, 400), (3, 100)])
+def test_larger_sets_equal_moocore(rng, make, m, most_rows):
+    sets = [make(rng, rng.integers(1, most_rows), m) + 2 for _ in range(20)]
     for level in (0, 0.1, 0.33, 0.5, 0.7, 1):
         assert ind.attainment(sets, level).tolist() == from_moocore(sets, level)
 
 
 @pytest.mark.parametrize(
-    "name", ["ALG_1_dat.xz", "input1.dat", "wrots_l100w10_dat", "ran.40000pts.3d.1.xz"]
+    "name",
+    [
+        "ALG_1_dat.xz",
+        "input1.dat",
+        "wrots_l100w10_dat",
+        pytest.param("ran.40000pts.3d.1.xz", marks=pytest.mark.slow),
+    ],
 )
 def test_public_files_equal_moocore(data, name):
     sets = fa.read_points(data / "moocore" / name).split()

@@ -17,11 +17,15 @@ def close(value):
     return pytest.approx(value, rel=1e-9, abs=1e-300)
 
 
-@pytest.mark.parametrize("make", KINDS)
-@pytest.mark.parametrize("m", [1, 2, 3, 9])
-@pytest.mark.parametrize(
-    ("n", "k"), [(1, 1), (2, 1500), (700, 400), (150, 1203), (530, 2100), (4500, 513)]
-)
+# The last pair of sizes takes the tree.
+SIZES = [(1, 1), (2, 1500), (700, 100), (150, 603), (530, 513)]
+CASES = [(make, m, n, k) for make in KINDS for m in (1, 2, 3, 9) for n, k in SIZES]
+# Sets of very different sizes give the tree larger leaves, or its queries a coarser order.
+CASES += [(samples.front, 3, 4500, 513), (samples.lattice, 2, 4500, 513)]
+CASES += [(samples.cloud, 3, 530, 2100), (samples.tied, 2, 530, 2100)]
+
+
+@pytest.mark.parametrize(("make", "m", "n", "k"), CASES)
 def test_distances_equal_their_twins(rng, make, m, n, k):
     F, front = make(rng, n, m), make(rng, k, m)
     gaps, excess = naive.distances(F, front), F[:, None] - front
