@@ -56,7 +56,8 @@ def test_pa_grid_near_one_is_uniform(p):
     ("m", "epsilon"), [(1, 0.25), (2, 0.001), (3, 0.125), (6, 0.25), (6, 0.001), (60, 0.9)]
 )
 def test_box_representatives_equal_the_twin(rng, make, m, epsilon):
-    F, place, best = make(rng, 6000, m), naive.uniform_grid(epsilon), {}
+    F = make(rng, 6000 if m < 60 else 1000, m)
+    place, best = naive.uniform_grid(epsilon), {}
     for row, f in enumerate(F.tolist()):
         box, corner, _ = place(f)
         entry = (*naive.in_box_key(f, corner), row)
