@@ -9,7 +9,8 @@ def require(module: str, extra: str, purpose: str) -> Any:
     try:
         return importlib.import_module(module)
     except ImportError as error:
+        library = module.partition(".")[0]
         raise ImportError(
-            f"{purpose} needs {module.partition('.')[0]}; install it, or install fastarchive with "
+            f"{purpose} needs {library}; pip install {library}, or install fastarchive with "
             f"its {extra} extra: pip install '.[{extra}]' in a checkout"
         ) from error
