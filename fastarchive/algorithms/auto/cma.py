@@ -206,8 +206,10 @@ class CMARuns(Source):
 class LocalCMA(CMARuns):
     """Each run starts from the best parent for its weights, with the shape that the last learnt."""
 
-    idle_weight = 1.0
     closing = 0.3
+
+    def idle_weight(self) -> float:
+        return 1.0
 
     def min_share(self) -> float:
         if self._runs < len(_OPENING_SHARES) and len(self.variables) > MAX_CORRELATED:

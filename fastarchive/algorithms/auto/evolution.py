@@ -12,8 +12,10 @@ _MIN_SHARE = 0.15
 class Evolution(Source):
     """Children of the main population, tagged with their operators."""
 
-    idle_weight = 3.0
     closing = 0.0
+
+    def idle_weight(self) -> float:
+        return 3.0
 
     def min_share(self) -> float:
         return _MIN_SHARE

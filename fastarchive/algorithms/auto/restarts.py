@@ -19,7 +19,8 @@ _MIN_SHARE = 0.6
 class Restarts(CMARuns):
     """They begin at the horizon. A shorter search would not see one of them through."""
 
-    idle_weight = 1.0
+    def idle_weight(self) -> float:
+        return 1.0
 
     def min_share(self) -> float:
         return _MIN_SHARE

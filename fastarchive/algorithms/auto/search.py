@@ -88,7 +88,7 @@ class AutoSearch(PopulationSearch):
             "evolution": Evolution(shared),
             "surrogate": self._surrogate,
             "cma": LocalCMA(shared),
-            "weight_sweep": WeightSweep(shared, self._helper),
+            "weight_sweep": WeightSweep(shared, self._helper, budget),
             "line_searches": LineSearches(shared, self._helper),
             "helper": self._helper,
             "restarts": Restarts(shared),

@@ -42,7 +42,7 @@ class Sharing:
                 rates[k] = self._gains[k] / (self._uses[k] + 1e-9)
                 if self.is_open(k, told):
                     floors[k] = source.min_share()
-                    rates[k] += source.idle_weight * _ASSUMED_GAIN / told
+                    rates[k] += source.idle_weight() * _ASSUMED_GAIN / told
         if sum(floors) > _MAX_RESERVED:
             floors = [floor * _MAX_RESERVED / sum(floors) for floor in floors]
         earned = (1 - sum(floors)) / sum(rates)

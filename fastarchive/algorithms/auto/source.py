@@ -27,8 +27,6 @@ class Source(ABC):
     shallow copy is enough to undo it.
     """
 
-    # Its weight in sharing the evaluations when no source makes progress.
-    idle_weight = 0.5
     # Once only this share of the horizon is left of the budget, it keeps just the evaluations that
     # it earns. The main population needs the rest to spread and polish what has been found.
     closing = 0.4
@@ -39,6 +37,10 @@ class Source(ABC):
 
     def __init__(self, shared: Shared) -> None:
         self._shared = shared
+
+    def idle_weight(self) -> float:
+        """Its weight in sharing the evaluations when no source makes progress."""
+        return 0.5
 
     @abstractmethod
     def min_share(self) -> float:

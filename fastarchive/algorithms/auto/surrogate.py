@@ -51,7 +51,6 @@ def modelled_evaluations(space: Space, budget: int) -> int:
 class Surrogate(Source):
     """It learns from every source's results, until it has seen at most `length` of them."""
 
-    idle_weight = 6.0
     closing = 0.0
 
     def __init__(self, shared: Shared, length: int) -> None:
@@ -77,6 +76,9 @@ class Surrogate(Source):
         if self._results is not None:
             self._seen += len(batch.V)
             self._results = joined([self._results, batch]) if self._seen < self._length else None
+
+    def idle_weight(self) -> float:
+        return 6.0
 
     def min_share(self) -> float:
         return _MIN_SHARE

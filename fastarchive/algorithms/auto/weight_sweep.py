@@ -21,15 +21,19 @@ _MAX_OBJECTIVES = 3
 # A run starts from the mean of this many of the best parents for its weights, with this step size.
 _AVERAGED_PARENTS = 4
 _FIRST_STEP = 0.04
-# The sweep waits for this share of the horizon, so that the front's range is roughly known.
-_BEGINS = 0.05
+# The sweep waits for this many evaluations, so that the front's range is roughly known.
+_BEGINS = 2500
+# With a smaller budget too few runs would end, and the population makes better use of it.
+_MIN_BUDGET_PER_VARIABLE = 1200
 # A run for one end gives the other objectives this weight. With more, it would stop short of an end
 # that lies far outside the range found so far.
 _MINOR_WEIGHT = 0.01
 _GOLDEN_SHARE = (5**0.5 - 1) / 2
-# A run gains only at its end, so it cannot earn its evaluations as it goes. The sweep claims this
-# much instead, times its success rate: the faded share of its runs that gained `_MIN_GAIN`.
-_CLAIM = 4.0
+# A run gains only at its end, so it cannot earn its evaluations as it goes. It has this idle weight
+# instead, times its success rate: the faded share of its runs that gained `_MIN_GAIN`. A fixed
+# share would starve the other sources even while they gain quickly.
+_IDLE_WEIGHT = 150
+_MIN_SHARE = 0.05
 _SUCCESS_DECAY = 0.6
 _MIN_GAIN = 1e-4
 
@@ -37,28 +41,30 @@ _MIN_GAIN = 1e-4
 class WeightSweep(CMARuns):
     """It sits out problems with constraints or many variables, on which no run is short."""
 
-    idle_weight = 1.0
     closing = 0.12
     # The population finishes what a run finds. A run on a rugged slope seems to stall for long.
     _tolerance = 0.01
     _stalled_generations = 30
 
-    def __init__(self, shared: Shared, helper: Helper) -> None:
+    def __init__(self, shared: Shared, helper: Helper, budget: int) -> None:
         super().__init__(shared)
         self._helper = helper
+        max_variables = min(MAX_CORRELATED, budget // _MIN_BUDGET_PER_VARIABLE)
         self._suits_sizes = (
-            len(self.variables) <= MAX_CORRELATED and shared.objectives <= _MAX_OBJECTIVES
+            len(self.variables) <= max_variables and shared.objectives <= _MAX_OBJECTIVES
         )
         self._success_rate = 1.0
         self._gain = 0.0  # Of the present run.
 
+    def idle_weight(self) -> float:
+        return 1 + _IDLE_WEIGHT * self._success_rate
+
     def min_share(self) -> float:
-        return _CLAIM * self._success_rate
+        return _MIN_SHARE
 
     def step(self) -> int:
-        main = self._shared.main
         applies = self._suits_sizes and self._helper.population is None
-        return super().step() if applies and main.age > _BEGINS * main.horizon else 0
+        return super().step() if applies and self._shared.main.age > _BEGINS else 0
 
     def absorb(self, batch: Population, tags: Ints, gain: float) -> None:
         runs = self._runs
