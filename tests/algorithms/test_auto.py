@@ -94,15 +94,18 @@ def test_the_weight_sweep_reaches_the_rugged_end_of_a_front(monkeypatch):
     assert best_rastrigin() > 1.5 * with_it
 
 
-@pytest.mark.parametrize(("budget", "limit"), [(5000, 0.1), (12_000, 0.01)])
-def test_no_source_starves_the_line_searches_while_they_gain(budget, limit):
+def test_the_weight_sweep_sits_out_a_budget_that_is_too_small_for_it(monkeypatch):
+    assert gain_from(WeightSweep, line_problem(sphere, 10), 5000, monkeypatch) == 1
+
+
+def test_the_weight_sweep_does_not_starve_the_line_searches_while_they_gain():
     def rastrigin(offsets):
         z = 10 * offsets
         return (z**2 + 10 - 10 * np.cos(4 * np.pi * z)).sum(axis=1)
 
     given = line_problem(rastrigin, 10)
-    results = (fa.minimize(given, max_evaluations=budget, seed=seed) for seed in range(3))
-    assert np.median([fa.indicators.igd_plus(result.F, LINE) for result in results]) < limit
+    results = (fa.minimize(given, max_evaluations=12_000, seed=seed) for seed in range(3))
+    assert np.median([fa.indicators.igd_plus(result.F, LINE) for result in results]) < 0.01
 
 
 def test_the_helper_crosses_an_infeasible_band():
