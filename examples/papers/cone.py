@@ -129,8 +129,9 @@ def six_algorithms(names, seeds, executor, pictures):
 def kappa_medians(name, m, seeds, kappa):
     problem = fa.problems.get(name, n_objectives=m)
     front = problem.pareto_front(1000 if m == 2 else 10_000)
-    sized = fa.ConeEpsilonArchive.for_capacity(100, np.zeros(m), 1).epsilon
-    archive = fa.ConeEpsilonArchive(sized if m == 4 else EPSILONS[name][2], kappa=kappa)
+    # Equation 15 for 100 points in four objectives is this cubic. There `for_capacity` is finer.
+    calculated = np.roots([99 / 4, 0, 1, -1]).real.max()
+    archive = fa.ConeEpsilonArchive(calculated if m == 4 else EPSILONS[name][2], kappa=kappa)
     algorithm, figures = algorithms.EpsilonMOEA(archive=archive, **operators(name)), []
     for seed in range(seeds):
         F = fa.minimize(problem, algorithm, max_evaluations=20_000, seed=seed, progress=False).F
