@@ -15,7 +15,7 @@ from ..arrays import FloatMatrix, Floats, Ints
 from ..jit.decorators import helper, inlined, kernel, short_loops
 from ..simd.bitops import as_int, is_raised, unsigned
 from ..simd.lanes import LANES
-from .packets import EXCESS, finished, scan
+from .packets import EXCESS, RATIO, finished, scan
 from .single_query import lowered_total, new_screen
 
 # Queries go through the points in batches of this many, which stay in cache.
@@ -26,6 +26,8 @@ _GROWTH = 2
 # The hardest queries are chosen once they have met one in this many of the points, or more.
 _TRIAL_RATIO = 64
 _MIN_TRIAL = 32
+# The first rows nearly all lower some ratio, and so cost divisions. That trial is this many values.
+_MIN_RATIO_TRIAL_VALUES = 64
 # After each stretch, the hardest queries run ahead until this many have turned out not to be the
 # worst so far. That gains 17× for the additive ε of a cloud of 100,000 × 3 against 100.
 RUNNERS = 2
@@ -129,6 +131,7 @@ def scan_worst_distance(
     vectors = np.empty((2 * m + 1, LANES))
     screen = new_screen(points)
     trial = size // _TRIAL_RATIO
+    min_trial = max(_MIN_RATIO_TRIAL_VALUES // m, FIRST_STRETCH) if metric == RATIO else _MIN_TRIAL
     # A query is settled once its total is no more than the worst exact one so far.
     worst = -np.inf
     for first in range(0, len(queries), _BATCH):
@@ -139,7 +142,7 @@ def scan_worst_distance(
             unsettled[entry] = entry
             totals[entry] = np.inf
         start = 0
-        end = max(_MIN_TRIAL, trial) if first == 0 else FIRST_STRETCH
+        end = max(min_trial, trial) if first == 0 else FIRST_STRETCH
         shares_finds = MIN_SETTLED_SHARE < 1  # A share of 1 turns this off, for the ablation.
         while count and start < size:
             if budget < 0 or is_raised(stop):
