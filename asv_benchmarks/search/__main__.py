@@ -14,7 +14,7 @@ from .groups import GROUPS, HALVES
 
 def _arguments():
     parser = argparse.ArgumentParser(prog="python -m asv_benchmarks.search", description=__doc__)
-    actions = "run", "groups", "problems", "ablation", "plot", "record"
+    actions = "run", "groups", "problems", "ablation", "plot", "record", "own-time"
     parser.add_argument("action", choices=actions)
     parser.add_argument("labels", nargs="*", default=["auto"], metavar="LABEL")
     parser.add_argument("--half", choices=HALVES, default="tuning")
@@ -40,6 +40,10 @@ def main():
         from .coco_record import print_record
 
         print_record(arguments.half)
+    elif arguments.action == "own-time":
+        from .own_time import print_own_time
+
+        print_own_time()
     elif arguments.action == "plot":
         report.plot_errors(*selection, arguments.output)
     elif arguments.action != "run":
