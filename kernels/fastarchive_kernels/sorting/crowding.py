@@ -11,7 +11,7 @@ from ..simd.vector import column_of, movemask
 from ..structures.bucket_sort import sort_by, sort_space
 
 # Up to this many rows, an objective fits in two vectors, and is sorted by counting in those.
-# It gains 1.3× on 10 × 10.
+# It gains only 1.2× on 10 × 10, and stays because that keeps `select` level with pygmo there.
 MAX_COUNTED_ROWS = 2 * LANES
 
 
