@@ -4,9 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from .._utils.validation import (
-    as_flag,
-)
+from .._utils.validation import as_flag
 from .canvas import PicturePath, axes, caption, finish, printable
 from .parallel import draw_parallel, parallel_size
 from .sampling import Series

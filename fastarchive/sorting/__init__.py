@@ -211,14 +211,16 @@ def crowding_distance(F: ArrayLike) -> Floats:
         distances, has_nan = without_dispatch(checked_crowding)(F)  # type: ignore[arg-type]
         if not has_nan:
             return distances
-    return checked_crowding(_table_without_nan(F))[0]
+    return _crowding_of_any_table(F)
 
 
 @with_column_names
-def _table_without_nan(F: ArrayLike) -> Floats:
+def _crowding_of_any_table(F: ArrayLike) -> Floats:
     table = as_table(F)
-    check_no_nan(table)
-    return table
+    distances, has_nan = checked_crowding(table)
+    if has_nan:
+        check_no_nan(table)
+    return distances
 
 
 def _violations(violation: ArrayLike, F: ArrayLike, rows: int) -> Floats | None:

@@ -14,9 +14,7 @@ from fastarchive_kernels.thinning.spea2 import thin_by_neighbours
 
 from .._utils.scaling import REFERENCE_MARGIN, column_bounds, scaled_beside_outliers, unit_scaled
 from .._utils.threads import NEVER_STOP, interruptibly
-from .._utils.validation import (
-    LARGEST_FLOAT,
-)
+from .._utils.validation import LARGEST_FLOAT
 from ..archives.epsilon import ConeEpsilonArchive, EpsilonArchive
 from ..archives.epsilon_search import search_divisions
 from .k_medoids import even_subset

@@ -82,15 +82,15 @@ class EvolvingPopulation:
         return max(1 - self.age / (phase_end * self.horizon), 0.0)
 
     def _select(self, pool: Population) -> None:
-        V = pool.V
-        succeeded = np.isfinite(V)
-        ranks = constrained_ranks(pool.F, V)
+        succeeded = np.isfinite(pool.V)
+        ranks = constrained_ranks(pool.F, pool.V)
         self.scale = range_of(pool.F, ranks == 0)
         scaled = rescaled(pool.F, self.scale)
         size = int(_LAST_SIZE - (_LAST_SIZE - _FIRST_SIZE) * self._remaining(1.0))
         kept, fitness = sde_survival(scaled, ranks, min(size, int(np.count_nonzero(succeeded))))
         if parents := len(self.fitness):
-            gains = np.sqrt(np.minimum(improvements(scaled, V, parents), 1.0)) * kept[parents:]
+            distances = improvements(scaled, pool.V, parents)
+            gains = np.sqrt(np.minimum(distances, 1.0)) * kept[parents:]
             self._credit = rewarded(self._credit, self._operators, gains)
         self._keep_niches(pool, ranks, succeeded, kept)
         rows = kept.nonzero()[0]

@@ -26,14 +26,16 @@ class Sharing:
 
     def __init__(self, sources: Sequence[Source], budget: int, horizon: int) -> None:
         self._sources = sources
-        self._closing_times = [budget - source.closing * horizon for source in sources]
+        self._closing_times = [
+            budget - source.closing * horizon if source.closing else math.inf for source in sources
+        ]
         self._gains = [0.0] * len(sources)
         self._uses = [0.0] * len(sources)
         self._owed = [0.0] * len(sources)  # The evaluations that each is behind its share.
 
     def is_open(self, source: int, told: int) -> bool:
         """Whether a source still gets evaluations that it has not earned."""
-        return self._sources[source].closing == 0 or told < self._closing_times[source]
+        return told < self._closing_times[source]
 
     def _shares(self, steps: list[int], told: int) -> list[float]:
         floors, rates = [0.0] * len(steps), [0.0] * len(steps)

@@ -28,7 +28,8 @@ class Source(ABC):
     """
 
     # Once only this share of the horizon is left of the budget, it keeps just the evaluations that
-    # it earns. The main population needs the rest to spread and polish what has been found.
+    # it earns. The main population needs the rest to spread and polish what has been found. With 0
+    # it never closes.
     closing = 0.4
     # Whether it is credited with progress on the unconstrained front too, which may pay later.
     ignores_constraints = False
